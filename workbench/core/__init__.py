@@ -1,0 +1,1 @@
+"""What the models share: units, parameter fields, kinetics and solvers."""

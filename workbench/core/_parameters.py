@@ -1,0 +1,127 @@
+"""Parameter fields. Validation, sliders and reference tables all read one declaration."""
+
+import dataclasses
+import math
+from dataclasses import dataclass
+from numbers import Integral, Real
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ._summary import Row, Summary
+from .units import day, g_per_litre, um
+
+
+class Unit(NamedTuple):
+    """How a unit that people read relates to the library's own."""
+
+    size: float
+    library: str
+    code: str  # what follows a number in Python source
+
+
+_CONVERTED = {
+    "µm": Unit(um, "m", " * um"),
+    "d": Unit(day, "h", " * day"),
+    "1/d": Unit(1 / day, "1/h", " / day"),
+    "m²/d": Unit(1 / day, "m²/h", " / day"),
+    "g/L": Unit(g_per_litre, "g/m³", " * g_per_litre"),
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Spec:
+    """What one parameter means and may be. Limits are in library units."""
+
+    label: str
+    meaning: str = ""
+    symbol: str = ""
+    unit: str = ""  # as shown in panels
+    above: float | None = None
+    least: float = 0.0
+    most: float = math.inf
+    integer: bool = False
+    optional: bool = False
+    choices: tuple[Any, ...] = ()
+    slider: tuple[float, float] | None = None
+    log: bool = False
+
+    @property
+    def conversion(self) -> Unit:
+        return _CONVERTED.get(self.unit) or Unit(1.0, self.unit, "")
+
+    def allowed(self, *, shown: bool = False) -> str:
+        """The valid values in words, in library units or in those a panel shows."""
+        if self.choices:
+            return "one of " + ", ".join(map(repr, self.choices))
+        size, unit = (self.conversion.size, self.unit) if shown else (1.0, self.conversion.library)
+        kind = "a whole number" if self.integer else "a finite number"
+        low = f"of at least {self.least / size:g}" if self.above is None else f"above {self.above / size:g}"
+        high = f" and at most {self.most / size:g}" if self.most < math.inf else ""
+        return f"{kind} {low}{high} {unit}".rstrip()
+
+    def check(self, name: str, value: Any, *, shown: bool = False) -> None:
+        """Raise an error that names the parameter, the value and the allowed range."""
+        if value is None and self.optional:
+            return
+        error: type[Exception] = ValueError
+        if self.choices:
+            if isinstance(value, str | Real | np.bool_) and value in self.choices:
+                return
+        elif not self._is_number(value):
+            error = TypeError
+        else:
+            number = value * self.conversion.size if shown else value
+            high_enough = number >= self.least if self.above is None else number > self.above
+            if high_enough and number <= self.most and number < math.inf:
+                return
+        given = repr(value.item() if isinstance(value, np.generic) else value)
+        raise error(f"{name} must be {self.allowed(shown=shown)}, not {given[:60]}")
+
+    def _is_number(self, value: Any) -> bool:
+        kinds = (int, Integral) if self.integer else (float, int, Real)
+        return isinstance(value, kinds) and not isinstance(value, bool)
+
+    def format(self, value: Any) -> str:
+        """The value as a panel would show it, with its unit."""
+        if isinstance(value, tuple):
+            return ", ".join(map(self.format, value))
+        if self.choices or not self._is_number(value):
+            return getattr(value, "__name__", None) or str(value)
+        return f"{value / self.conversion.size:.5g} {self.unit}".rstrip()
+
+
+def parameter(label: str, meaning: str, default: Any = dataclasses.MISSING, **spec: Any) -> Any:
+    """A dataclass field with a :class:`Spec`. A default of None makes it optional."""
+    declared = Spec(label=label, meaning=meaning, optional=default is None, **spec)
+    return dataclasses.field(default=default, metadata={"spec": declared})
+
+
+def same_as(owner: type, name: str, default: Any = dataclasses.MISSING, **changes: Any) -> Any:
+    """A field that borrows the declaration of another class's parameter."""
+    declared = dataclasses.replace(specs(owner)[name], optional=default is None, **changes)
+    return dataclasses.field(default=default, metadata={"spec": declared})
+
+
+def specs(owner: Any) -> dict[str, Spec]:
+    """The declared parameters of a dataclass, by name."""
+    fields = owner.__dataclass_fields__
+    return {name: field.metadata["spec"] for name, field in fields.items() if field.metadata}
+
+
+class Parameters(Summary):
+    """Base of the frozen dataclasses that hold parameters: checks each declared field."""
+
+    def __post_init__(self) -> None:
+        for name, spec in specs(type(self)).items():
+            spec.check(name, getattr(self, name))
+
+    def _rows(self) -> list[Row]:
+        return [
+            (name, spec.format(getattr(self, name)), spec.meaning) for name, spec in specs(type(self)).items()
+        ]
+
+
+POSITIVE = Spec(label="", above=0)
+NON_NEGATIVE = Spec(label="")
+FRACTION = Spec(label="", above=0, most=1)

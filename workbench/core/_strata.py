@@ -1,0 +1,144 @@
+"""A film whose diffusivity rises linearly with height, and whose density follows Fan's correlation.
+
+Equation numbers are those of Beyenal and Lewandowski (2005).
+"""
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ._parameters import NON_NEGATIVE, POSITIVE, Parameters, Spec, parameter
+from .kinetics import Array
+from .units import g_per_litre
+
+_OFFSET, _FACTOR, _POWER = 38.856 * g_per_litre, 38.976 * g_per_litre, 0.7782  # Eq. 19
+_EMPTY = (_FACTOR / _OFFSET) ** (1 / _POWER)  # the relative diffusivity where Eq. 19 reaches zero
+
+
+def _checked(name: str, values: ArrayLike, spec: Spec) -> Array:
+    array = np.asarray(values)
+    if array.dtype.kind not in "iuf":
+        raise TypeError(f"{name} must be {spec.allowed()}, not {values!r:.60}")
+    if array.size:
+        spec.check(name, array.min())
+        spec.check(name, array.max())
+    return array.astype(float)
+
+
+def fan_diffusivity(density: ArrayLike) -> Array:
+    """Diffusivity relative to water at a density in g/m³ (Eq. 2, from Fan et al. 1990)."""
+    grams_per_litre = _checked("density", density, NON_NEGATIVE) / g_per_litre
+    return 1 - 0.43 * grams_per_litre**0.92 / (11.19 + 0.27 * grams_per_litre**0.99)
+
+
+def fan_density(relative_diffusivity: ArrayLike) -> Array:
+    """Density in g/m³ by Eq. 19, a fit to the inverse of Eq. 2. It is negative above 1.004."""
+    return _FACTOR * _checked("relative_diffusivity", relative_diffusivity, POSITIVE) ** -_POWER - _OFFSET
+
+
+@dataclass(frozen=True, kw_only=True)
+class Layering(Parameters):
+    """The groups that say how a film is stratified. Without psi and kappa it is homogeneous."""
+
+    psi: float | None = parameter(
+        "Uniformity",
+        "Diffusivity at the base over its rise across the film; large means nearly uniform",
+        None,
+        symbol="Ψ",
+        least=1e-4,
+        most=1e6,
+        slider=(0.1, 100),
+        log=True,
+    )
+    kappa: float | None = parameter(
+        "Hindrance at base",
+        "Diffusivity in water over that at the base of the film",
+        None,
+        symbol="κ",
+        above=1,
+        most=1e6,
+        slider=(1.1, 30),
+        log=True,
+    )
+    floor_density: bool = parameter(
+        "Floor density at zero",
+        "Where Eq. 19 is negative use zero; off gives the equation as printed",
+        True,
+        choices=(True, False),
+    )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if (self.psi is None) != (self.kappa is None):
+            missing = "psi" if self.psi is None else "kappa"
+            raise ValueError(
+                f"{missing} is missing: give both psi and kappa, or neither for a homogeneous film"
+            )
+
+
+@dataclass(frozen=True)
+class Uniform:
+    """Diffusivity and density that are the same at every height."""
+
+    relative_diffusivity: float = 1.0
+    relative_density: float = 1.0
+    mean_density = None
+    breaks = ()
+    notices = ()
+
+    def diffusivity(self, height: Array) -> Array:
+        return np.full(height.shape, self.relative_diffusivity)
+
+    def density(self, height: Array) -> Array:
+        return np.full(height.shape, self.relative_density)
+
+
+@dataclass
+class Strata:
+    """Diffusivity and density over their depth averages, at heights from 0 to 1."""
+
+    psi: float
+    kappa: float
+    floored: bool = True
+    mean_density: float = field(init=False)
+    breaks: tuple[float, ...] = ()
+    notices: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        empty_from = self.psi * (self.kappa * _EMPTY - 1)
+        top = min(empty_from, 1) if self.floored else 1
+        growth = math.expm1((1 - _POWER) * math.log1p(top / self.psi))
+        self.mean_density = _FACTOR * self.kappa**_POWER * self.psi * growth / (1 - _POWER) - _OFFSET * top
+        if self.mean_density <= 0:
+            raise ValueError(
+                f"psi={self.psi:g} and kappa={self.kappa:g} give a negative mean density by Eq. 19 as "
+                "printed; raise either, or leave floor_density on"
+            )
+        if top < 1 - 1e-9:
+            self.breaks = (top,)
+        if self.kappa < 1 + 1 / self.psi:
+            notice = "κ < 1 + 1/Ψ, so the top of this film diffuses faster than water."
+            if empty_from < 1:
+                treatment = "set to zero" if self.floored else "kept, so that layer makes substrate"
+                notice += (
+                    f" The density (Eq. 19) is negative in the top {1 - empty_from:.0%} and is {treatment}."
+                )
+            self.notices = (notice,)
+
+    def diffusivity(self, height: Array) -> Array:
+        """Eq. 17."""
+        return (self.psi + height) * (2 / (2 * self.psi + 1))
+
+    def density(self, height: Array) -> Array:
+        """Eq. 22."""
+        scale = _FACTOR * (self.kappa * self.psi) ** _POWER / self.mean_density
+        density = scale * (self.psi + height) ** -_POWER - _OFFSET / self.mean_density
+        return np.maximum(density, 0) if self.floored else density
+
+
+def structure(layering: Layering) -> Strata | Uniform:
+    if layering.psi is None or layering.kappa is None:
+        return Uniform()
+    return Strata(layering.psi, layering.kappa, layering.floor_density)

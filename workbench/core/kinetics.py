@@ -1,0 +1,73 @@
+"""Rate laws: the fraction of its full speed at which a reaction runs at concentration C."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ._parameters import Parameters, parameter
+
+__all__ = ["FirstOrder", "Haldane", "Monod", "RateLaw", "ZeroOrder"]
+
+Array = NDArray[np.float64]
+
+
+class RateLaw(Parameters, ABC):
+    """A function of one concentration that also knows its derivative."""
+
+    def __call__(self, concentration: ArrayLike) -> Array:
+        return self.with_slope(np.asarray(concentration, dtype=float))[0]
+
+    @abstractmethod
+    def with_slope(self, concentration: Array) -> tuple[Array, Array]:
+        """The value and its derivative."""
+
+    def rises_up_to(self, concentration: float) -> bool:
+        """Whether more substrate never means a lower rate. If so, a film has one steady state."""
+        return True
+
+
+@dataclass(frozen=True)
+class Monod(RateLaw):
+    """C / (K + C)."""
+
+    half_saturation: float = parameter(
+        "Half-saturation", "Concentration that gives half the full rate", symbol="K", unit="mg/L", above=0
+    )
+
+    def with_slope(self, concentration: Array) -> tuple[Array, Array]:
+        inverse = 1 / (self.half_saturation + concentration)
+        return concentration * inverse, self.half_saturation * inverse * inverse
+
+
+@dataclass(frozen=True)
+class Haldane(RateLaw):
+    """C / (K + C + C²/K_in): Monod with substrate inhibition, fastest at C = √(K K_in)."""
+
+    half_saturation: float = parameter("Half-saturation", "As in Monod's law", unit="mg/L", above=0)
+    inhibition: float = parameter("Inhibition", "Smaller means more toxic", unit="mg/L", above=0)
+
+    def with_slope(self, concentration: Array) -> tuple[Array, Array]:
+        poison = concentration**2 / self.inhibition
+        inverse = 1 / (self.half_saturation + concentration + poison)
+        return concentration * inverse, (self.half_saturation - poison) * inverse * inverse
+
+    def rises_up_to(self, concentration: float) -> bool:
+        return concentration**2 <= self.half_saturation * self.inhibition
+
+
+@dataclass(frozen=True)
+class FirstOrder(RateLaw):
+    """C itself."""
+
+    def with_slope(self, concentration: Array) -> tuple[Array, Array]:
+        return concentration, np.ones_like(concentration)
+
+
+@dataclass(frozen=True)
+class ZeroOrder(RateLaw):
+    """Full speed wherever there is any substrate."""
+
+    def with_slope(self, concentration: Array) -> tuple[Array, Array]:
+        return (concentration > 0).astype(float), np.zeros_like(concentration)

@@ -1,0 +1,1 @@
+"""The physics: one module a model, free of widgets and plots."""

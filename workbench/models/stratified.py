@@ -1,0 +1,217 @@
+"""Stratified biofilms (Beyenal and Lewandowski 2005).
+
+With height z from 0 to 1, concentration over the bulk's, and diffusivity D and density X over their
+depth averages:
+
+    d/dz (D dC/dz) = Φ² X C / (β + C),    dC/dz = 0 at z = 0,    C = 1 at z = 1.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..core._parameters import NON_NEGATIVE, POSITIVE, Spec, parameter
+from ..core._strata import Layering, Strata, Uniform, fan_density, fan_diffusivity, structure
+from ..core._summary import Row, Summary
+from ..core.film import Profile
+from ..core.film._profile import within_film
+from ..core.film._single import solve_scaled
+from ..core.kinetics import Monod
+from ..core.units import g_per_litre
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+__all__ = ["Film", "Groups", "equivalent", "fan_density", "fan_diffusivity", "groups", "solve"]
+
+_RULE = Spec(label="", choices=(1, 2, 3))
+_LAYERS = Spec(label="", least=1, most=100_000, integer=True)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Groups(Layering):
+    """The dimensionless groups of one film."""
+
+    phi: float = parameter(
+        "Thiele modulus",
+        "Speed of reaction against diffusion; proportional to thickness",
+        symbol="Φ",
+        least=1e-6,
+        most=1e4,
+        slider=(0.1, 100),
+        log=True,
+    )
+    beta: float = parameter(
+        "Half-saturation",
+        "Monod constant over the bulk concentration",
+        symbol="β",
+        least=1e-9,
+        most=1e6,
+        slider=(0.001, 100),
+        log=True,
+    )
+    resistance: float = parameter(
+        "Boundary layer",
+        "Resistance of the boundary layer over that of the film (1/Biot); the paper has none",
+        0.0,
+        symbol="1/Bi",
+        most=1e4,
+        slider=(0, 2),
+    )
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Film(Summary):
+    """A solved film, in dimensionless form.
+
+    ``eta`` is the effectiveness factor (Eqs. 30 and 33) and ``flux`` is D dC/dz at the surface: multiply
+    it by mean diffusivity × bulk concentration / thickness for g/m²/h.
+    """
+
+    groups: Groups
+    eta: float
+    flux: float
+    notices: tuple[str, ...]
+    _structure: Strata | Uniform
+    _profile: Profile
+
+    @property
+    def mean_density(self) -> float | None:
+        """The depth average of Eq. 19 in g/m³; None for a homogeneous film."""
+        return self._structure.mean_density
+
+    def penetration_depth(self, fraction: float = 0.01) -> float:
+        """The depth, over the thickness, where this fraction of the surface concentration is left."""
+        return self._profile.penetration_depth(fraction)
+
+    def profiles(self, depth: ArrayLike | None = None, *, layers: int | None = None) -> "pd.DataFrame":
+        """Concentration, diffusivity, density and activity at depths from 0 (surface) to 1 (base).
+
+        Give the depths, or a number of equal layers to have their centres. Activity is the local uptake
+        over that of the mean density at the bulk concentration, so its depth average is eta.
+        """
+        import pandas as pd  # slow to import, and the solver has no need of it
+
+        if layers is not None:
+            if depth is not None:
+                raise ValueError("give depth or layers, not both")
+            _LAYERS.check("layers", layers)
+            depth = (np.arange(layers) + 0.5) / layers
+        depth = within_film("depth", np.linspace(0, 1, 101) if depth is None else depth, 1).ravel()
+        concentration, density = self._profile.at(depth), self._structure.density(1 - depth)
+        beta = self.groups.beta
+        return pd.DataFrame(
+            {
+                "depth": depth,
+                "concentration": concentration,
+                "diffusivity": self._structure.diffusivity(1 - depth),
+                "density": density,
+                "activity": density * (1 + beta) * concentration / (beta + concentration),
+            }
+        )
+
+    def _rows(self) -> list[Row]:
+        rows: list[Row] = [
+            ("eta", f"{self.eta:.4g}", "Effectiveness factor"),
+            ("flux", f"{self.flux:.4g}", "Dimensionless flux into the film"),
+            (
+                "penetration_depth()",
+                f"{self.penetration_depth():.3g}",
+                "Where 1% is left, over the thickness",
+            ),
+        ]
+        if self.mean_density is not None:
+            rows.append(
+                ("mean_density", f"{self.mean_density / g_per_litre:.4g} g/L", "By Fan's correlation")
+            )
+        return rows
+
+
+def _solve(given: Groups, shapes: Strata | Uniform) -> Film:
+    profile = solve_scaled(
+        diffusivity=shapes.diffusivity,
+        density=shapes.density,
+        strength=given.phi**2,
+        law=Monod(given.beta),
+        transfer=1 / given.resistance if given.resistance else math.inf,
+        breaks=shapes.breaks,
+    )
+    eta = profile.flux * (1 + given.beta) / given.phi**2
+    return Film(given, eta, profile.flux, shapes.notices, shapes, profile)
+
+
+def solve(
+    *,
+    phi: float,
+    beta: float,
+    psi: float | None = None,
+    kappa: float | None = None,
+    resistance: float = 0.0,
+    floor_density: bool = True,
+) -> Film:
+    """Solve a stratified film (Eq. 23) or, without psi and kappa, a homogeneous one (Eq. 24).
+
+    The arguments are described in :class:`Groups`.
+    """
+    given = Groups(
+        phi=phi, beta=beta, psi=psi, kappa=kappa, resistance=resistance, floor_density=floor_density
+    )
+    return _solve(given, structure(given))
+
+
+def equivalent(film: Film, *, rule: int = 1) -> Film:
+    """The homogeneous stand-in for a stratified film, by one of the paper's three rules.
+
+    It has the diffusivity and density of the film's average (rule 1), base (2) or surface (3). Its eta
+    refers to the stratified film's mean density, so the two compare as their fluxes do.
+    """
+    if not isinstance(film, Film):
+        raise TypeError(f"film must be a result of stratified.solve, not {film!r:.60}")
+    _RULE.check("rule", rule)
+    if rule == 1:
+        return _solve(film.groups, Uniform())
+    height = np.array(0.0 if rule == 2 else 1.0)
+    diffusivity, density = film._structure.diffusivity(height), film._structure.density(height)
+    return _solve(film.groups, Uniform(float(diffusivity), max(float(density), 0)))
+
+
+def groups(
+    *,
+    thickness: float,
+    bulk: float,
+    mu_max: float,
+    half_saturation: float,
+    biomass_yield: float,
+    water_diffusivity: float,
+    base_diffusivity: float,
+    gradient: float = 0.0,
+    density: float | None = None,
+    boundary_layer: float = 0.0,
+) -> dict[str, float]:
+    """The arguments of :func:`solve` from physical quantities (Eqs. 7, 9, 14, 16 and 20).
+
+    Diffusivity in the film is ``base_diffusivity + gradient * height``. ``density`` is the depth average
+    in g/m³; by default Fan's correlation gives it.
+    """
+    for name, value in dict(locals()).items():
+        if value is not None or name != "density":
+            (NON_NEGATIVE if name in ("gradient", "boundary_layer") else POSITIVE).check(name, value)
+    kappa = water_diffusivity / base_diffusivity
+    if kappa <= 1 and (gradient or density is None):
+        raise ValueError(
+            f"base_diffusivity must be below water_diffusivity ({water_diffusivity:g} m²/h), "
+            f"not {base_diffusivity:g}"
+        )
+    layering = {"psi": base_diffusivity / (gradient * thickness), "kappa": kappa} if gradient else {}
+    if density is None:
+        density = Strata(layering["psi"], kappa).mean_density if gradient else float(fan_density(1 / kappa))
+    mean_diffusivity = base_diffusivity + gradient * thickness / 2
+    return {
+        "phi": thickness * math.sqrt(mu_max * density / (biomass_yield * bulk * mean_diffusivity)),
+        "beta": half_saturation / bulk,
+        **layering,
+        "resistance": (boundary_layer / water_diffusivity) / (thickness / mean_diffusivity),
+    }
