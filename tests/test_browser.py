@@ -1,0 +1,62 @@
+"""The lessons in a real JupyterLab."""
+
+import os
+import urllib.error
+import urllib.request
+from pathlib import Path
+
+import pytest
+from lab import CHROMIUM, launched
+from playwright.sync_api import expect
+
+LESSONS = sorted(path.name for path in (Path(__file__).parents[1] / "notebooks").glob("*.ipynb"))
+CURVES = "panel => [...panel.querySelectorAll('path.line')].map(path => path.getAttribute('d')).join()"
+expect.set_options(timeout=90_000)
+
+
+@pytest.fixture(scope="module")
+def lab(tmp_path_factory):
+    if not CHROMIUM:
+        report = pytest.fail if os.environ.get("CI") else pytest.skip
+        report("no Chromium or Chrome on the PATH; install one, or set CHROMIUM to its executable")
+    with launched(tmp_path_factory.mktemp("lab")) as running:
+        yield running
+
+
+def test_the_server_is_on_loopback_and_wants_its_token(lab):
+    assert lab.server["hostname"] == "127.0.0.1"
+    with pytest.raises(urllib.error.HTTPError, match="403"):
+        urllib.request.build_opener(urllib.request.ProxyHandler({})).open(lab.server["url"] + "api/contents")
+
+
+@pytest.mark.parametrize("lesson", LESSONS)
+def test_a_lesson_runs_and_its_sliders_move_the_curves(lab, lesson):
+    with lab.running(lesson) as page:
+        expect(page.locator(".bw-panel").first).to_be_attached()
+        for panel in page.locator(".bw-panel").all():
+            panel.scroll_into_view_if_needed()
+            expect(panel.locator("path.line").first).to_be_attached()
+            assert panel.bounding_box()["height"] < 640
+            before = panel.evaluate(CURVES)
+            panel.locator(".noUi-handle").first.press("PageUp")
+            page.wait_for_function(f"([p, d]) => ({CURVES})(p) !== d", arg=[panel.element_handle(), before])
+        assert page.locator(".bw-error, .jupyter-widgets-error-widget, [data-mime-type$=stderr]").count() == 0
+        assert "Error displaying widget" not in page.inner_text(".jp-Notebook")
+
+
+def test_typing_presets_and_downloads(lab):
+    lab.write("panel.ipynb", "from workbench import panels\npanels.StratifiedPanel()")
+    with lab.running("panel.ipynb") as page:
+        page.select_option(".bw-bar select", "Table 1")
+        expect(page.locator(".bw-readouts")).to_contain_text("0.2050")
+        box = page.get_by_role("textbox", name="Thiele modulus")
+        box.fill("many")
+        box.press("Enter")
+        expect(page.locator(".bw-error")).to_contain_text("phi must be")
+        page.get_by_role("button", name="Reset").click()
+        expect(box).to_have_value("5")
+        page.get_by_role("button", name="Download").click()
+        for link, start in [("Save CSV", b"\xef\xbb\xbfchart,"), ("Save PNG", b"\x89PNG")]:
+            with page.expect_download() as download:
+                page.get_by_role("link", name=link).click()
+            assert download.value.path().read_bytes().startswith(start)

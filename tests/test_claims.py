@@ -1,0 +1,32 @@
+import pytest
+
+from workbench.papers import reproduce
+from workbench.papers._claims import PAPERS, Claim, at_least, judge
+
+
+@pytest.mark.parametrize("paper", PAPERS)
+def test_no_verdict_has_changed(paper):
+    assert [finding for finding in reproduce(paper) if finding.changed] == []
+
+
+@pytest.mark.parametrize(
+    ("claim", "verdict", "changed"),
+    [
+        (Claim("", "0.298", lambda: 0.2989), "reproduced", False),
+        (Claim("", "0.2980", lambda: 0.2989), "not reproduced", True),
+        (Claim("", "100", lambda: 115, within=0.2, correction="x"), "reproduced with correction", False),
+        (Claim("", "rises", lambda: 0.9, accept=at_least(1), differs="x"), "not reproduced", False),
+        (Claim("", "rises", lambda: 1.1, accept=at_least(1), differs="x"), "reproduced", True),
+        (Claim("", "1", lambda: float("nan")), "not reproduced", True),
+    ],
+)
+def test_the_verdict_is_computed(claim, verdict, changed):
+    finding = judge("paper", claim)
+    assert (finding.verdict, finding.changed) == (verdict, changed)
+
+
+def test_an_unknown_paper_or_item_is_refused():
+    with pytest.raises(ValueError, match="paper must be one of"):
+        reproduce("os")
+    with pytest.raises(ValueError, match="Table 9"):
+        reproduce("beyenal", "Table 9")

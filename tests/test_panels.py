@@ -1,0 +1,106 @@
+"""What every panel must do. A new panel is found, and tested, without being named here."""
+
+import base64
+import csv
+import io
+
+import ipywidgets
+import numpy as np
+import pytest
+from ipywidgets.widgets.widget import _instances
+
+from workbench import panels
+from workbench.models import stratified
+
+
+@pytest.fixture(params=panels.__all__)
+def panel(request):
+    made = getattr(panels, request.param)()
+    yield made
+    made.close()
+
+
+def numbers(panel):
+    return {name: control for name, control in panel.controls.items() if hasattr(control, "slider")}
+
+
+def test_every_control_goes_to_both_ends(panel):
+    for name, control in panel.controls.items():
+        if name in numbers(panel):
+            moves = [(control.slider, "value", end) for end in (control.slider.min, control.slider.max)]
+        elif isinstance(control, ipywidgets.Checkbox):
+            moves = [(control, "value", not control.value)]
+        else:
+            moves = [(control, "index", index) for index in range(len(control.options))]
+        for widget, trait, value in moves:
+            before, shown = panel.parameters, control.value
+            setattr(widget, trait, value)
+            assert panel.error == "", name
+            assert (panel.parameters != before) == (control.value != shown), name
+        panel.reset()
+
+
+def test_every_preset_loads_and_shows_its_name(panel):
+    for name in panel.presets:
+        panel.preset.value = name
+        assert (panel.error, panel.preset.value) == ("", name)
+
+
+@pytest.mark.parametrize("text", ["-1", "nan", "inf", "<b>five</b>", ""])
+def test_bad_typing_is_refused_by_name_and_the_plot_stays(panel, text):
+    before = panel.csv()
+    for name, control in numbers(panel).items():
+        good = control.value
+        control.box.value = text
+        assert panel.error.startswith(f"{name} must be")
+        assert "<b>" not in panel._messages.value
+        assert panel.csv() == before
+        control.value = good
+        assert panel.error == ""
+
+
+def test_the_code_on_show_reproduces_the_result(panel):
+    next(iter(numbers(panel).values())).slider.value += 3
+    names = {}
+    exec(panel.code(), names)
+    assert names["result"]._rows() == panel.result._rows()
+
+
+def test_downloads_and_the_picture_for_static_pages(panel):
+    rows = list(csv.DictReader(io.StringIO(panel.csv())))
+    assert np.isfinite([float(row["x"]) for row in rows]).all()
+    assert rows
+    assert base64.b64decode(panel._repr_mimebundle_()["image/png"]).startswith(b"\x89PNG")
+
+
+@pytest.mark.parametrize("name", panels.__all__)
+def test_copies_share_nothing_and_closing_frees_every_widget(name):
+    before = set(_instances)
+    first, second = getattr(panels, name)(), getattr(panels, name)()
+    untouched = second.csv()
+    first.pin()
+    next(iter(numbers(first).values())).slider.value += 5
+    assert second.csv() == untouched
+    assert first.parameters != second.parameters
+    first.close()
+    second.close()
+    assert set(_instances) <= before
+
+
+def test_a_control_drives_the_result_even_beyond_its_slider():
+    panel = panels.StratifiedPanel()
+    panel.controls["phi"].value = 250
+    assert panel.result.eta == stratified.solve(phi=250, beta=0.125, psi=0.5, kappa=4).eta
+    assert panel.preset.value == "Custom"
+
+
+def test_pins_keep_the_old_curves_until_reset():
+    panel = panels.StratifiedPanel("Fig. 7", phi=2)
+    figure = panel._charts[0].figure
+    old = figure.marks[0].y
+    panel.pin()
+    panel.controls["phi"].value = 9
+    assert len(figure.marks) == 4
+    assert np.array_equal(figure.marks[0].y, old)
+    panel.reset()
+    assert (len(figure.marks), panel.parameters.phi, panel.parameters.beta) == (2, 2, 0.5)

@@ -1,0 +1,103 @@
+"""The biofilm-workbench command."""
+
+import argparse
+import json
+import os
+import sys
+import textwrap
+from collections.abc import Sequence
+from pathlib import Path
+
+from . import __version__
+
+__all__ = ["main"]
+
+_PACKAGE = Path(__file__).parent
+_START = "00_start_here.ipynb"
+
+
+def _lesson_folder(wanted: Path | None) -> Path:
+    """A checkout's own notebooks, or a working copy to which only missing files are added."""
+    checkout = _PACKAGE.parent / "notebooks"
+    in_checkout = (checkout / _START).exists() and (_PACKAGE.parent / "pyproject.toml").exists()
+    if in_checkout and wanted is None:
+        return checkout
+    here = Path.cwd()
+    folder = wanted or (here if (here / _START).exists() else here / "biofilm-lessons")
+    folder.mkdir(parents=True, exist_ok=True)
+    for lesson in (checkout if in_checkout else _PACKAGE / "notebooks").iterdir():
+        copy = folder / lesson.name
+        if lesson.is_file() and not os.path.lexists(copy):
+            copy.write_bytes(lesson.read_bytes())
+    return folder.resolve()
+
+
+def _lab_arguments(folder: Path, flags: Sequence[str]) -> list[str]:
+    """Our defaults, less any that the user sets: Jupyter refuses an option given twice."""
+    given = {flag.lstrip("-").split("=")[0].split(".")[-1] for flag in flags if flag.startswith("-")}
+    defaults = [
+        ({"ip"}, "--ServerApp.ip=127.0.0.1"),
+        ({"root_dir", "notebook-dir", "notebook_dir"}, f"--ServerApp.root_dir={folder}"),
+        ({"default_url"}, f"--LabApp.default_url=/lab/tree/{_START}"),
+    ]
+    return [default for names, default in defaults if not names & given] + list(flags)
+
+
+def _open_lab(arguments: Sequence[str]) -> int:
+    parser = argparse.ArgumentParser(
+        prog="biofilm-workbench",
+        description="Open the lessons in JupyterLab. Flags not listed here go to Jupyter.",
+        epilog="Other commands: 'biofilm-workbench reproduce' compares the papers' values with ours.",
+        allow_abbrev=False,
+    )
+    parser.add_argument("--folder", type=Path, help="where to keep your lessons (default: ./biofilm-lessons)")
+    parser.add_argument("--version", action="version", version=__version__)
+    if arguments and not arguments[0].startswith("-"):
+        parser.error(f"unknown command {arguments[0]!r}; choose from: {', '.join(_COMMANDS)}")
+    options, flags = parser.parse_known_args(arguments)
+    try:
+        folder = _lesson_folder(options.folder)
+    except OSError as error:
+        parser.error(f"cannot copy the lessons ({error}); choose another place with --folder")
+    print(f"Your lessons are in {folder}", flush=True)
+    from jupyterlab.labapp import main as lab  # in this process, so that Ctrl-C reaches it on every system
+
+    return lab(_lab_arguments(folder, flags)) or 0
+
+
+def _reproduce(arguments: Sequence[str]) -> int:
+    from .papers import _claims
+
+    parser = argparse.ArgumentParser(
+        prog="biofilm-workbench reproduce",
+        description="Compare what the papers print with what we compute. Exits with 1 if a verdict has changed.",
+    )
+    parser.add_argument("paper", nargs="?", choices=_claims.PAPERS, help="default: all")
+    parser.add_argument("--json", action="store_true", help="print a list of objects")
+    options = parser.parse_args(arguments)
+    report = _claims.reproduce(options.paper)
+    if options.json:
+        keys = ("paper", "item", "printed", "computed", "verdict", "reason")
+        print(json.dumps([{key: getattr(finding, key) for key in keys} for finding in report], indent=1))
+    else:
+        rows: list[tuple[str, ...]] = [("paper", "item", "printed", "ours", "verdict", "reason")]
+        rows += [(finding.paper, *finding._cells()) for finding in report]
+        widths = [max(len(row[column]) for row in rows) for column in range(5)]
+        for *cells, reason in rows:
+            print("  ".join(map(str.ljust, cells, widths)).rstrip())
+            if reason:
+                print(textwrap.indent(textwrap.fill(reason, 100), " " * (widths[0] + 6)))
+        print(f"\n{report}")
+    return int(any(finding.changed for finding in report))
+
+
+_COMMANDS = {"reproduce": _reproduce}
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    arguments = sys.argv[1:] if arguments is None else arguments
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a legacy code page has no Greek
+    if arguments and arguments[0] in _COMMANDS:
+        return _COMMANDS[arguments[0]](arguments[1:])
+    return _open_lab(arguments)

@@ -1,0 +1,106 @@
+"""Controls made from parameter declarations. Their values are in the units they show."""
+
+import math
+from typing import Any
+
+import ipywidgets as widgets
+import numpy as np
+import traitlets
+
+from ...core._parameters import Spec
+
+
+def caption(spec: Spec) -> str:
+    return f"{spec.symbol} {spec.label}".strip() + (f" ({spec.unit})" if spec.unit else "")
+
+
+class Number(widgets.VBox):
+    """A slider with a box to type in.
+
+    A slider's own readout clamps or drops what it cannot use. This keeps it in ``value``, so that the
+    panel can accept a value beyond the slider's ends or say what is wrong with it.
+    """
+
+    value = traitlets.Any()
+
+    def __init__(self, spec: Spec) -> None:
+        self._spec, self._stops = spec, _stops(spec)
+        self.min, self.max = self._stops[0], self._stops[-1]
+        tooltip = f"{spec.meaning}. Type {spec.allowed(shown=True)}."
+        # The slider counts stops. A float slider would round a preset's value and send that back.
+        self.slider = widgets.IntSlider(
+            max=len(self._stops) - 1,
+            readout=False,
+            tooltip=tooltip,
+            layout={"width": "auto", "height": "18px"},
+        )
+        self.box = widgets.Text(
+            description=caption(spec), tooltip=tooltip, continuous_update=False, layout={"width": "auto"}
+        )
+        super().__init__([self.box, self.slider])
+        self.add_class("bw-number")
+        self.slider.observe(self._dragged, "value")
+        self.box.observe(self._typed, "value")
+        self.observe(self._echo, "value")
+
+    def _nearest_stop(self) -> int | None:
+        if not isinstance(self.value, int | float | np.number) or not abs(self.value) < 1e300:
+            return None
+        value = min(max(float(self.value), self.min), self.max)
+        return min(range(len(self._stops)), key=lambda index: abs(self._stops[index] - value))
+
+    def _dragged(self, change: Any) -> None:
+        if change.new != self._nearest_stop():
+            self.value = self._stops[change.new]
+
+    def _typed(self, change: Any) -> None:
+        if change.new == self._text():
+            return
+        try:
+            self.value = (int if self._spec.integer else float)(change.new.replace("−", "-"))
+        except ValueError:
+            self.value = change.new
+
+    def _text(self) -> str:
+        return f"{self.value:.5g}" if isinstance(self.value, float) else str(self.value)
+
+    def _echo(self, change: Any) -> None:
+        self.box.value = self._text()
+        if (stop := self._nearest_stop()) is not None:
+            self.slider.value = stop
+
+
+def _stops(spec: Spec) -> list[float]:
+    """The round values that a slider can take."""
+    assert spec.slider is not None
+    low, high = (end / spec.conversion.size for end in spec.slider)
+    if spec.integer:
+        return list(range(round(low), round(high) + 1))
+    if spec.log:
+        powers = np.arange(math.ceil(40 * math.log10(low)), 40 * math.log10(high)) / 40
+        inner = [float(f"{10**power:.2g}") for power in powers]
+    else:
+        step = 10.0 ** math.floor(math.log10((high - low) / 40))
+        inner = [float(f"{value:.6g}") for value in np.arange(low, high, step)]
+    return sorted({float(f"{low:.6g}"), float(f"{high:.6g}"), *(v for v in inner if low < v < high)})
+
+
+def control(spec: Spec) -> widgets.Widget:
+    if not spec.choices:
+        return Number(spec)
+    look = {"description": caption(spec), "tooltip": spec.meaning, "layout": {"width": "auto"}}
+    if isinstance(spec.choices[0], bool):
+        return widgets.Checkbox(indent=False, **look)
+    options = [(str(choice).replace("_", " "), choice) for choice in spec.choices]
+    return widgets.Dropdown(options=options, style={"description_width": "initial"}, **look)
+
+
+def to_shown(spec: Spec, value: Any) -> Any:
+    size = spec.conversion.size
+    return value if size == 1 else float(f"{value / size:.12g}")
+
+
+def from_shown(name: str, spec: Spec, value: Any) -> Any:
+    spec.check(name, value, shown=True)
+    size = spec.conversion.size
+    return value if size == 1 else value * size

@@ -1,0 +1,112 @@
+"""A chart drawn with bqplot and updated in place."""
+
+import math
+from collections.abc import Sequence
+from html import escape
+
+import bqplot
+import ipywidgets as widgets
+import numpy as np
+
+from ...plots._chart import GHOST_OPACITY, Axis, Chart, Curve
+
+_DASHES = {"solid": "", "dashed": "6 3", "dotted": "2 3", "dash_dotted": "6 2 2 2"}
+
+
+def close_all(widget: widgets.Widget) -> None:
+    """Close a widget and all it is made of; ipywidgets keeps every open widget alive."""
+    parts = [getattr(widget, name, None) for name in ("layout", "style")]
+    for name in ("children", "marks", "axes"):
+        parts.extend(getattr(widget, name, ()))
+    if isinstance(widget, bqplot.Figure):
+        parts += [widget.scale_x, widget.scale_y, *(axis.scale for axis in widget.axes)]
+    for part in parts:
+        if isinstance(part, widgets.Widget):
+            close_all(part)
+    widgets.Widget.close(widget)
+
+
+def _heading(chart: Chart) -> str:
+    def swatch(curve: Curve) -> str:
+        if curve.style == "points":
+            shape = f'<circle cx="10" cy="4" r="3.5" fill="{curve.colour}"/>'
+        else:
+            dashes = _DASHES[curve.style]
+            shape = (
+                f'<path d="M0 4H20" stroke="{curve.colour}" stroke-width="2.5" stroke-dasharray="{dashes}"/>'
+            )
+        return f'<span><svg width="20" height="8">{shape}</svg> {escape(curve.label)}</span>'
+
+    title = f'<b role="img" aria-label="{escape(chart.description())}">{escape(chart.title)}</b>'
+    return f'<div class="bw-heading">{title}{"".join(map(swatch, chart.key()))}</div>'
+
+
+class _LiveAxis:
+    def __init__(self, axis: Axis, **look: object) -> None:
+        self.scale = bqplot.LogScale() if axis.log else bqplot.LinearScale()
+        self.widget = bqplot.Axis(scale=self.scale, grid_lines="solid", **look)
+
+    def fit(self, axis: Axis, series: list) -> None:
+        same_quantity = self.widget.label == axis.label
+        low, high = axis.low, axis.top(series, self.scale.max if same_quantity else None)
+        if same_quantity and (low, high) == (self.scale.min, self.scale.max):
+            return
+        with self.scale.hold_sync(), self.widget.hold_sync():
+            self.scale.min, self.scale.max, self.widget.label = low, high, axis.label
+            if axis.log:
+                powers = range(math.ceil(math.log10(low) - 1e-9), math.floor(math.log10(high) + 1e-9) + 1)
+                ticks = [10**power for power in powers]  # ints from 1 up, as the front end's keys are
+                self.widget.tick_labels = {tick: f"{tick:g}" for tick in ticks}
+                self.widget.tick_values = np.array(ticks, dtype=float)
+            else:
+                decade = 10.0 ** math.floor(math.log10((high - low) / 5))
+                step = next(decade * n for n in (1, 2, 5, 10, 20) if (high - low) / (decade * n) <= 5.01)
+                self.widget.tick_format = "~g"
+                self.widget.tick_values = step * np.arange(math.ceil(low / step), high / step + 1e-6)
+
+
+class LiveChart(widgets.VBox):
+    def __init__(self, chart: Chart, height: int) -> None:
+        self._x = _LiveAxis(chart.x, label_offset="32px")
+        self._y = _LiveAxis(chart.y, label_offset="42px", side="left")
+        self._heading = widgets.HTML()
+        self._looks: list[tuple] = []
+        self.figure = bqplot.Figure(
+            axes=[self._x.widget, self._y.widget],
+            fig_margin={"top": 8, "bottom": 38, "left": 56, "right": 14},
+            padding_y=0,
+            min_aspect_ratio=0.01,
+            max_aspect_ratio=100,
+            layout={"width": "100%", "height": f"{height}px", "margin": "0"},
+        )
+        super().__init__([self._heading, self.figure])
+        self.add_class("bw-chart")
+
+    def show(self, chart: Chart, ghosts: Sequence[Chart] = ()) -> None:
+        curves = [(curve, True) for ghost in ghosts for curve in ghost.curves]
+        curves += [(curve, False) for curve in chart.curves]
+        self._heading.value = _heading(chart)
+        self._x.fit(chart.x, [curve.x for curve, _ in curves])
+        self._y.fit(chart.y, [curve.y for curve, _ in curves])
+        looks = [(curve.colour, curve.style, faint) for curve, faint in curves]
+        old = self.figure.marks
+        marks = old if looks == self._looks else [self._mark(*look) for look in looks]
+        for mark, (curve, _) in zip(marks, curves, strict=True):
+            x, y = chart.x.drawable(curve.x), chart.y.drawable(curve.y)
+            if not (np.array_equal(x, mark.x, equal_nan=True) and np.array_equal(y, mark.y, equal_nan=True)):
+                with mark.hold_sync():
+                    mark.x, mark.y = x, y
+        if marks is not old:
+            self.figure.marks, self._looks = marks, looks
+            for mark in old:
+                close_all(mark)
+
+    def _mark(self, colour: str, style: str, faint: bool) -> bqplot.Mark:
+        look = {
+            "scales": {"x": self._x.scale, "y": self._y.scale},
+            "colors": [colour],
+            "opacities": [GHOST_OPACITY if faint else 1.0],
+        }
+        if style == "points":
+            return bqplot.Lines(marker="circle", marker_size=60, stroke_width=0, **look)
+        return bqplot.Lines(line_style=style, stroke_width=2.5, **look)

@@ -1,0 +1,40 @@
+"""What a panel shows for one result, and its forms for download."""
+
+import csv
+import io
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...plots._chart import Chart
+
+
+@dataclass(frozen=True)
+class View:
+    rows: Sequence[Sequence[Chart]]
+    readouts: Mapping[str, str]
+    regime: str  # one sentence
+    notices: Sequence[str] = ()
+
+    @property
+    def charts(self) -> list[Chart]:
+        return [chart for row in self.rows for chart in row]
+
+    def csv(self) -> str:
+        """Every curve, one point a line."""
+        text = io.StringIO()
+        writer = csv.writer(text)
+        writer.writerow(["chart", "curve", "x_quantity", "x", "y_quantity", "y"])
+        for chart in self.charts:
+            for curve in chart.curves:
+                for x, y in zip(np.ravel(curve.x).tolist(), np.ravel(curve.y).tolist(), strict=True):
+                    writer.writerow([chart.title, curve.label, chart.x.label, x, chart.y.label, y])
+        return text.getvalue()
+
+    def png(self, settings: str, ghosts: Sequence["View"] = ()) -> bytes:
+        from ...plots._print import figure  # matplotlib is slow to import
+
+        readouts = ";  ".join(f"{name}: {value}" for name, value in self.readouts.items())
+        caption = "\n".join([settings, readouts, self.regime, *self.notices])
+        return figure(*self.rows, caption=caption, ghosts=[view.charts for view in ghosts])._repr_png_()

@@ -1,0 +1,189 @@
+"""Beyenal and Lewandowski (2005), Chemical Engineering Science 60, 4337-4348: stratified biofilms."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import asdict, replace
+from functools import cache, lru_cache, partial
+
+import numpy as np
+from scipy.optimize import brentq
+
+from ..core.kinetics import Array
+from ..core.units import g_per_litre, um
+from ..models import stratified
+from ..models.stratified import Groups
+from ._claims import Claim, at_least, at_most
+
+__all__ = ["FIGURE_2_BASE", "FIGURE_2_SLOPE", "figure", "table_1"]
+
+# Fig. 2's line: diffusivity relative to water = base + slope × height.
+FIGURE_2_BASE = 0.2968
+FIGURE_2_SLOPE = 0.001 / um
+
+_PHI = np.geomspace(0.1, 100, 31)
+
+
+def figure(number: int) -> Groups:
+    """The groups of Fig. 4, 5, 6 or 7. The last three sweep Φ, and get Φ = 5 here."""
+    figures = {
+        4: Groups(phi=math.sqrt(20.62), beta=0.125, psi=0.25, kappa=4),
+        5: Groups(phi=5, beta=0.125, psi=25, kappa=4),
+        6: Groups(phi=5, beta=0.125, psi=0.5, kappa=4),
+        7: Groups(phi=5, beta=0.5, psi=0.5, kappa=4),
+    }
+    if number not in figures:
+        raise ValueError(f"number must be 4, 5, 6 or 7, not {number!r}")
+    return figures[number]
+
+
+@cache
+def table_1() -> Groups:
+    """The groups of Table 1. It prints no Φ, so Φ is the one that gives its first η_h, 0.2050."""
+    phi = brentq(lambda phi: stratified.solve(phi=phi, beta=0.044).eta - 0.2050, 1, 20)
+    return Groups(phi=phi, beta=0.044, psi=0.5, kappa=4)
+
+
+def _film(groups: Groups, rule: int | None = None) -> stratified.Film:
+    film = stratified.solve(**asdict(groups))
+    return stratified.equivalent(film, rule=rule) if rule else film
+
+
+def _eta(groups: Groups, rule: int | None = None) -> float:
+    return _film(groups, rule).eta
+
+
+def _ratio(groups: Groups, rule: int = 1) -> float:
+    return _eta(groups, rule) / _eta(groups)
+
+
+@lru_cache(maxsize=32)
+def _sweep(groups: Groups, rule: int | None = None) -> Array:
+    """η at each of _PHI."""
+    if rule == 1:  # needs no stratified solution
+        groups, rule = replace(groups, psi=None, kappa=None), None
+    return np.array([_eta(replace(groups, phi=phi), rule) for phi in _PHI])
+
+
+def _claims() -> Iterator[Claim]:
+    yield from _figure_4_claims()
+    yield from _table_1_claims()
+    yield from _trend_claims()
+
+
+def _figure_4_claims() -> Iterator[Claim]:
+    floored = figure(4)
+    printed = replace(floored, floor_density=False)
+    squared = "The printed Φ = 20.62 is Φ²."
+    negative = (
+        "Eq. 19 is negative in the top quarter of this film. It is kept here; flooring it gives η_s = 0.128."
+    )
+    yield Claim("Fig. 4: η homogeneous", "0.298", partial(_eta, printed, 1), correction=squared)
+    yield Claim("Fig. 4: η stratified", "0.0648", partial(_eta, printed), differs=negative)
+    yield Claim("Fig. 4: η_h/η_s", "4.6", partial(_ratio, printed), differs="Follows from η stratified.")
+
+    def left_at(height: float, rule: int | None) -> float:
+        return _film(printed, rule).profiles(1 - height).concentration.item()
+
+    for name, rule, height in [("homogeneous", 1, 0.4), ("stratified", None, 0.2)]:
+        yield Claim(
+            f"Fig. 4: {name} profile",
+            f"zero by {height:.0%} of the height",
+            partial(left_at, height, rule),
+            accept=at_most(0.01),
+            note="Concentration there; under 0.01 looks like zero on the plot.",
+            correction=squared,
+        )
+
+
+def _table_1_claims() -> Iterator[Claim]:
+    groups = table_1()
+
+    def density(relative_diffusivity: float) -> float:
+        return float(stratified.fan_density(relative_diffusivity)) / g_per_litre
+
+    inferred = "With Φ = 6.68, inferred from rule 1's η_h."
+    both = "We change density and diffusivity together, as the text describes; the printed value does not follow."
+    yield Claim(
+        "Table 1: mean density (g/L)", "32.45", lambda: (_film(groups).mean_density or 0) / g_per_litre
+    )
+    yield Claim(
+        "Table 1: base density (g/L)",
+        "77.8",
+        partial(density, 1 / 4),
+        differs="Eq. 19 at a quarter of water's diffusivity; probably a slip of one digit.",
+    )
+    yield Claim("Table 1: surface density (g/L)", "9.9", partial(density, 3 / 4))
+    yield Claim(
+        "Table 1: η stratified",
+        "0.147",
+        partial(_eta, groups),
+        note=inferred,
+        differs="The table's own ratio implies 0.2050/1.339 = 0.153.",
+    )
+    yield Claim("Table 1: η_h, rule 2", "0.4356", partial(_eta, groups, 2), differs=both)
+    yield Claim("Table 1: η_h, rule 3", "0.089", partial(_eta, groups, 3), differs=both)
+    for rule, printed, why in [
+        (1, "1.339", "Within 1%, but not to the printed digits. The table's columns give 1.395."),
+        (2, "2.07", "The table's own columns give 2.96."),
+        (3, "0.6068", "Follows from η_h. Both are below 1, which is the paper's point."),
+    ]:
+        yield Claim(f"Table 1: η_h/η_s, rule {rule}", printed, partial(_ratio, groups, rule), differs=why)
+    yield Claim(
+        "Table 1, text: η_s/η_h, rule 3", "1.7", lambda: 1 / _ratio(groups, 3), differs="Follows from η_h."
+    )
+
+
+def _trend_claims() -> Iterator[Claim]:
+    def gap(number: int) -> Array:
+        return 1 - _sweep(figure(number)) / _sweep(figure(number), 1)
+
+    largest = "Largest relative gap in η for Φ from 0.1 to 100."
+    yield Claim("Fig. 5: Ψ = 25", "the films are alike", lambda: gap(5).max(), accept=(0, 0.01), note=largest)
+    yield Claim(
+        "Fig. 5: trend",
+        "η falls as Φ rises",
+        lambda: np.diff(np.log(_sweep(figure(5)))).max(),
+        accept=at_most(0),
+        note="Largest step in ln η along the curve.",
+    )
+    yield Claim(
+        "Fig. 6: Ψ = 0.5",
+        "the films differ",
+        lambda: gap(6).max(),
+        accept=at_least(0.1),
+        note=largest,
+        correction="The text says Ψ = 25; the caption's 0.5 is right.",
+    )
+    yield Claim(
+        "Fig. 7: β = 0.5", "the films differ", lambda: gap(7).max(), accept=at_least(0.1), note=largest
+    )
+    for name, rule in [("stratified", None), ("homogeneous", 1)]:
+        yield Claim(
+            f"Fig. 7: {name}",
+            "a higher β lowers η",
+            partial(lambda rule: (_sweep(figure(7), rule) / _sweep(figure(6), rule)).max(), rule),
+            accept=at_most(1),
+            note="Largest η(β = 0.5)/η(β = 0.125).",
+            differs="True only for Φ below about 1.8; in deeper films a higher β raises η.",
+        )
+    yield Claim(
+        "Conclusion 4: the stand-in",
+        "can be more or less active",
+        lambda: min(_ratio(table_1(), 2), 1 / _ratio(table_1(), 3)),
+        accept=at_least(1),
+        note="The lesser of η_h/η_s by rule 2 and η_s/η_h by rule 3.",
+    )
+    yield Claim(
+        "Conclusion 4: a steep gradient",
+        "lowers activity",
+        lambda: _ratio(figure(6)),
+        accept=at_least(1),
+        note="η_h/η_s at Ψ = 0.5 and Φ = 5.",
+    )
+    yield Claim(
+        "Conclusion 5: a stratified film",
+        "is penetrated deeper",
+        lambda: _film(figure(4)).penetration_depth() / _film(figure(4), 1).penetration_depth(),
+        accept=at_least(1),
+        note="Ratio of penetration depths in Fig. 4.",
+    )

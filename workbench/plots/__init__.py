@@ -1,0 +1,1 @@
+"""Figures for print, one module a paper. Each function returns a matplotlib Figure."""

@@ -1,0 +1,78 @@
+"""What a chart shows, apart from how: panels draw it live, and lessons and downloads on paper."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..core.kinetics import Array
+
+# Okabe and Ito's colour-blind-safe palette, less black and yellow, which vanish on one theme or the other.
+BLUE, ORANGE, GREEN, RED = "#1f83c4", "#e69f00", "#009e73", "#d55e00"
+PINK, SKY, GREY = "#cc79a7", "#56b4e9", "#8a8a8a"
+SERIES = (BLUE, ORANGE, GREEN, PINK, RED, SKY)
+GHOST_OPACITY = 0.35
+
+Style = Literal["solid", "dashed", "dotted", "dash_dotted", "points"]
+STYLES: tuple[Style, ...] = ("solid", "dashed", "dotted", "dash_dotted")
+
+
+@dataclass(frozen=True)
+class Axis:
+    """Without ``high`` the axis fits the data. A log axis needs both ends."""
+
+    label: str
+    low: float = 0.0
+    high: float | None = None
+    log: bool = False
+
+    def drawable(self, values: ArrayLike) -> Array:
+        """A fresh array, with gaps where the axis cannot show a value."""
+        array = np.array(values, dtype=float, ndmin=1)
+        array[~np.isfinite(array) | (self.log & (array <= 0))] = np.nan
+        return array
+
+    def top(self, series: Sequence[ArrayLike], present: float | None = None) -> float:
+        """The upper end. A fitted axis keeps its ``present`` end until the data leave or dwarf it."""
+        if self.high is not None:
+            return self.high
+        peak = max((np.nanmax(self.drawable(values), initial=0) for values in series), default=0)
+        if present and (peak == 0 or present / 5 <= peak <= present):
+            return present
+        if peak <= 1e-300:
+            return 1.0
+        decade = 10.0 ** math.floor(math.log10(peak))
+        return next(
+            step * decade for step in (1, 1.2, 1.5, 2, 3, 4, 5, 6, 8, 10) if step * decade >= peak * 0.9999
+        )
+
+
+@dataclass(frozen=True)
+class Curve:
+    label: str
+    x: ArrayLike
+    y: ArrayLike
+    colour: str = BLUE
+    style: Style = "solid"
+    in_legend: bool = True
+
+
+@dataclass(frozen=True)
+class Chart:
+    title: str
+    x: Axis
+    y: Axis
+    curves: Sequence[Curve]
+    legend: bool = True
+
+    def key(self) -> list[Curve]:
+        """The curves that the legend names."""
+        named = [curve for curve in self.curves if curve.in_legend]
+        return named if self.legend and len(self.curves) > 1 else []
+
+    def description(self) -> str:
+        names = ", ".join(curve.label for curve in self.curves if curve.in_legend)
+        return f"{self.title}: {self.y.label} against {self.x.label}" + (f" for {names}" if names else "")

@@ -1,0 +1,89 @@
+"""Charts drawn with matplotlib. No pyplot: panels call this from other threads."""
+
+import io
+import textwrap
+from collections.abc import Sequence
+
+import matplotlib.figure
+from matplotlib.axes import Axes
+from matplotlib.ticker import FuncFormatter, NullFormatter
+
+from ._chart import GHOST_OPACITY, Chart
+
+_LINES = {"solid": "-", "dashed": "--", "dotted": ":", "dash_dotted": "-."}
+
+
+class Figure(matplotlib.figure.Figure):
+    """A figure that shows itself in a notebook, and describes itself in text."""
+
+    description = ""
+
+    def _repr_png_(self) -> bytes:
+        picture = io.BytesIO()
+        self.savefig(picture, format="png", dpi=96, facecolor="white", metadata={"Software": None})
+        return picture.getvalue()
+
+    def __repr__(self) -> str:
+        return f"<Figure. {self.description}>"
+
+
+def blank(description: str, width: float, height: float) -> Figure:
+    page = Figure(figsize=(width, height), layout="constrained")
+    page.description = description
+    return page
+
+
+def dress(axes: Axes, title: str, x: str, y: str) -> None:
+    axes.set_title(title, loc="left", fontsize=10, fontweight="bold")
+    axes.set_xlabel(x, fontsize=9)
+    axes.set_ylabel(y, fontsize=9)
+    axes.tick_params(labelsize=8.5)
+    axes.spines[["top", "right"]].set_visible(False)
+
+
+def draw(axes: Axes, chart: Chart, ghosts: Sequence[Chart] = ()) -> None:
+    for index, source in enumerate([*ghosts, chart]):
+        faint = index < len(ghosts)
+        for curve in source.curves:
+            axes.plot(
+                chart.x.drawable(curve.x),
+                chart.y.drawable(curve.y),
+                "o" if curve.style == "points" else _LINES[curve.style],
+                color=curve.colour,
+                linewidth=2,
+                markersize=5.5,
+                alpha=GHOST_OPACITY if faint else 1,
+                label=curve.label if curve.in_legend and not faint else None,
+            )
+    curves = [curve for source in [*ghosts, chart] for curve in source.curves]
+    axes.set(xscale="log" if chart.x.log else "linear", yscale="log" if chart.y.log else "linear")
+    axes.set_xlim(chart.x.low, chart.x.top([curve.x for curve in curves]))
+    axes.set_ylim(chart.y.low, chart.y.top([curve.y for curve in curves]))
+    for axis, drawn in ((chart.x, axes.xaxis), (chart.y, axes.yaxis)):
+        if axis.log:
+            drawn.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+            drawn.set_minor_formatter(NullFormatter())
+    axes.grid(color="#e6e6e6", linewidth=0.7)
+    dress(axes, chart.title, chart.x.label, chart.y.label)
+    if chart.key():
+        axes.legend(fontsize=8.5, framealpha=0.85, edgecolor="none")
+
+
+def figure(*rows: Sequence[Chart], caption: str = "", ghosts: Sequence[Sequence[Chart]] = ()) -> Figure:
+    """Rows of charts on one page. Each of ``ghosts`` holds earlier versions of all the charts, in order."""
+    charts = [chart for row in rows for chart in row]
+    lines = [part for line in caption.splitlines() for part in textwrap.wrap(line, 125)]
+    width = 9.4 if len(charts) > 1 else 5.8
+    height = (3.3 if len(rows) == 1 else 2.7 * len(rows)) + 0.2 * len(lines)
+    page = blank(". ".join(chart.description() for chart in charts), width, height)
+    strips = page.subfigures(len(rows), 1, squeeze=False)[:, 0]
+    cells = [
+        axes
+        for strip, row in zip(strips, rows, strict=True)
+        for axes in strip.subplots(1, len(row), squeeze=False)[0]
+    ]
+    for index, (axes, chart) in enumerate(zip(cells, charts, strict=True)):
+        draw(axes, chart, [earlier[index] for earlier in ghosts])
+    if lines:
+        page.suptitle("\n".join(lines), x=0.01, ha="left", fontsize=9, parse_math=False)
+    return page

@@ -1,0 +1,77 @@
+"""The figures of Beyenal and Lewandowski (2005), recomputed."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..core.units import g_per_litre, um
+from ..models import stratified
+from ..papers import beyenal
+from ._chart import BLUE, GREEN, ORANGE, Axis, Chart, Curve
+from ._print import Figure, figure
+
+__all__ = ["figure_2", "figure_4", "figures_5_to_7"]
+
+_DEPTH = Axis("Depth / thickness", 0, 1)
+
+
+def _effectiveness(title: str, groups: stratified.Groups, rule: int = 1) -> Chart:
+    # Φ is swept, so leaving it out of the cache's key lets a panel reuse the curves.
+    groups = replace(groups, phi=1)
+    return Chart(
+        title,
+        Axis("Thiele modulus Φ", 0.1, 100, log=True),
+        Axis("Effectiveness factor η", 0.003, 3, log=True),
+        [
+            Curve("stratified", beyenal._PHI, beyenal._sweep(groups), BLUE),
+            Curve("homogeneous", beyenal._PHI, beyenal._sweep(groups, rule), ORANGE, "dashed"),
+        ],
+    )
+
+
+def figure_2() -> Figure:
+    """The line fitted in Fig. 2, and Fan's correlation, which turns it into density."""
+    height = np.linspace(0, 400, 50)
+    relative = beyenal.FIGURE_2_BASE + beyenal.FIGURE_2_SLOPE * height * um
+    density, ratio = np.linspace(0, 120, 100), np.linspace(0.1, 1, 100)
+    up, slower = Axis("Height above the base (µm)", 0, 400), Axis("Diffusivity / that in water", 0, 1)
+    dense = Axis("Density (g/L)", 0, 120)
+    fan = [
+        Curve("Eq. 2", density, stratified.fan_diffusivity(density * g_per_litre), GREEN),
+        Curve("Eq. 19", stratified.fan_density(ratio) / g_per_litre, ratio, ORANGE, "dashed"),
+    ]
+    implied = Curve("Eq. 19", height, stratified.fan_density(relative) / g_per_litre)
+    return figure(
+        [
+            Chart("Fig. 2's fitted line", up, slower, [Curve("the fit", height, relative)]),
+            Chart("Fan's correlation", dense, slower, fan),
+            Chart("The density that follows", up, Axis(dense.label, 0, 70), [implied]),
+        ]
+    )
+
+
+def figure_4() -> Figure:
+    """Concentration and activity, with Eq. 19 floored at zero and as printed."""
+    groups = beyenal.figure(4)
+    films = [
+        ("homogeneous", beyenal._film(groups, 1), ORANGE, "dashed"),
+        ("stratified, floored", beyenal._film(groups), BLUE, "solid"),
+        ("stratified, as printed", beyenal._film(replace(groups, floor_density=False)), GREEN, "dotted"),
+    ]
+
+    def curves(column: str) -> list[Curve]:
+        tables = [(label, film.profiles(), look) for label, film, *look in films]
+        return [Curve(label, table.depth, table[column], *look) for label, table, look in tables]  # type: ignore[arg-type]
+
+    return figure(
+        [
+            Chart("Fig. 4: concentration", _DEPTH, Axis("C / bulk", 0, 1), curves("concentration")),
+            Chart("Local activity", _DEPTH, Axis("Relative uptake", -0.5, 1.1), curves("activity"), False),
+        ]
+    )
+
+
+def figures_5_to_7() -> Figure:
+    """The effectiveness factor against the Thiele modulus."""
+    sets = {number: beyenal.figure(number) for number in (5, 6, 7)}
+    return figure([_effectiveness(f"Fig. {n}: Ψ = {g.psi}, β = {g.beta}", g) for n, g in sets.items()])
