@@ -12,7 +12,13 @@ sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from lab import launched
 
 PRESSES = 30
-SLIDERS = [("StratifiedPanel", 0, "Φ"), ("StratifiedPanel", 1, "Ψ")]
+SLIDERS = [
+    ("StratifiedPanel", 0, "Φ"),
+    ("StratifiedPanel", 1, "Ψ"),
+    ("MultisubstratePanel", 1, "Γ"),
+    ("FilmPanel", 0, "thickness"),
+    ("BatchPanel", 3, "cell radius"),
+]
 BASELINE = """
 from dataclasses import replace
 import ipywidgets, matplotlib.pyplot as plt

@@ -3,7 +3,6 @@
 Equation numbers are those of Beyenal and Lewandowski (2005).
 """
 
-import math
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -94,6 +93,9 @@ class Uniform:
     def density(self, height: Array) -> Array:
         return np.full(height.shape, self.relative_density)
 
+    def biomass_below(self, height: Array) -> Array:
+        return self.relative_density * height
+
 
 @dataclass
 class Strata:
@@ -109,8 +111,7 @@ class Strata:
     def __post_init__(self) -> None:
         empty_from = self.psi * (self.kappa * _EMPTY - 1)
         top = min(empty_from, 1) if self.floored else 1
-        growth = math.expm1((1 - _POWER) * math.log1p(top / self.psi))
-        self.mean_density = _FACTOR * self.kappa**_POWER * self.psi * growth / (1 - _POWER) - _OFFSET * top
+        self.mean_density = float(self._integral(top))
         if self.mean_density <= 0:
             raise ValueError(
                 f"psi={self.psi:g} and kappa={self.kappa:g} give a negative mean density by Eq. 19 as "
@@ -126,6 +127,14 @@ class Strata:
                     f" The density (Eq. 19) is negative in the top {1 - empty_from:.0%} and is {treatment}."
                 )
             self.notices = (notice,)
+
+    def _integral(self, height: Array | float) -> Array:
+        growth = np.expm1((1 - _POWER) * np.log1p(height / self.psi))
+        return _FACTOR * self.kappa**_POWER * self.psi * growth / (1 - _POWER) - _OFFSET * height
+
+    def biomass_below(self, height: Array) -> Array:
+        """The share of the biomass under a height, in a film with biomass up to its surface."""
+        return self._integral(height) / self.mean_density
 
     def diffusivity(self, height: Array) -> Array:
         """Eq. 17."""

@@ -23,6 +23,10 @@ class RateLaw(Parameters, ABC):
     def with_slope(self, concentration: Array) -> tuple[Array, Array]:
         """The value and its derivative."""
 
+    @property
+    def _smooth(self) -> bool:
+        return True
+
     def rises_up_to(self, concentration: float) -> bool:
         """Whether more substrate never means a lower rate. If so, a film has one steady state."""
         return True

@@ -4,6 +4,9 @@ from importlib import import_module
 from typing import Any
 
 _MODULES = {
+    "BatchPanel": "_batch",
+    "FilmPanel": "_film",
+    "MultisubstratePanel": "_multisubstrate",
     "StratifiedPanel": "_stratified",
 }
 __all__ = list(_MODULES)

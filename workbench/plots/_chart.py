@@ -3,7 +3,6 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,10 +13,10 @@ from ..core.kinetics import Array
 BLUE, ORANGE, GREEN, RED = "#1f83c4", "#e69f00", "#009e73", "#d55e00"
 PINK, SKY, GREY = "#cc79a7", "#56b4e9", "#8a8a8a"
 SERIES = (BLUE, ORANGE, GREEN, PINK, RED, SKY)
+OXYGEN, SUBSTRATE, CELLS, EPS, INERT = BLUE, ORANGE, GREEN, PINK, GREY
 GHOST_OPACITY = 0.35
 
-Style = Literal["solid", "dashed", "dotted", "dash_dotted", "points"]
-STYLES: tuple[Style, ...] = ("solid", "dashed", "dotted", "dash_dotted")
+STYLES = ("solid", "dashed", "dotted", "dash_dotted")
 
 
 @dataclass(frozen=True)
@@ -56,7 +55,7 @@ class Curve:
     x: ArrayLike
     y: ArrayLike
     colour: str = BLUE
-    style: Style = "solid"
+    style: str = "solid"  # one of STYLES, or "points"
     in_legend: bool = True
 
 

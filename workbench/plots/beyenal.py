@@ -60,8 +60,10 @@ def figure_4() -> Figure:
     ]
 
     def curves(column: str) -> list[Curve]:
-        tables = [(label, film.profiles(), look) for label, film, *look in films]
-        return [Curve(label, table.depth, table[column], *look) for label, table, look in tables]  # type: ignore[arg-type]
+        return [
+            Curve(label, film.profiles().depth, film.profiles()[column], colour, style)
+            for label, film, colour, style in films
+        ]
 
     return figure(
         [

@@ -57,6 +57,10 @@ class Stack:
         conductance[self.tops[:2]] = 0
         return _to_nodes(conductance), -conductance
 
+    def total_mass(self) -> float:
+        _, middle, fine = np.add.reduceat(self.mass, self.bottoms).tolist()
+        return (4 * fine - middle) / 3
+
     def finest(self, values: Array) -> Array:
         return values[..., self.bottoms[2] :]
 
@@ -132,9 +136,10 @@ def converge(
     solve: Callable[[Stack, Array], State],
     density: Shape,
     breaks: Sequence[float],
+    smooth: bool,
 ) -> tuple[Stack, State, float]:
     """Refine until the total reaction ∫ X r dz is within tolerance. Returns that total too."""
-    cells = FIRST_CELLS
+    cells = max(FIRST_CELLS, int(stack.tops[0]) - len(breaks))
     while True:
         state = solve(stack, guess)
         reaction = stack.mass * state.rate
@@ -145,7 +150,7 @@ def converge(
         rate = stack.finest(state.rate)
         front = (stack.finest(stack.mass)[1:] * np.abs(rate[1:] - rate[:-1])).max() / size
         error = max(abs(upper - lower) / size, front**2 / 2)
-        if error <= TOLERANCE:
+        if error <= (TOLERANCE if smooth else TOLERANCE / 30):  # a kink in the rate law spoils extrapolation
             return stack, state, upper + (upper - lower) / 15
         cells *= 2
         if cells > MOST_CELLS:

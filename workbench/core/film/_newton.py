@@ -41,16 +41,17 @@ class Equations:
         """
         size = np.abs(self.weight)
         rate, slope = self.law.with_slope(concentration)
-        for _ in range(steps):
+        for step in range(steps):
             intercept = rate - slope * concentration
             solved = self._linear(self.weight * slope, self.feed - self.weight * intercept)
             predicted = intercept + slope * solved
-            concentration = np.maximum(solved, 0)
+            # Jumping to zero is quickest, but an S-shaped law has no slope there and would cycle.
+            concentration = np.maximum(solved, 0 if step < 6 else 0.3 * concentration)
             rate, slope = self.law.with_slope(concentration)
             # What the tangent missed is the residual, free of the rounding in the diffusion terms.
             residual = size.dot(np.abs(rate - predicted))
             if residual <= NEWTON_TOLERANCE * size.dot(rate):
-                return State(concentration, rate)
+                return State(np.maximum(solved, 0), rate)
             if not math.isfinite(residual):
                 break
         return None

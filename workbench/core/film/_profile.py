@@ -31,7 +31,7 @@ class Profile(Summary):
     """The solved film. Height runs up from the substratum, and depth down from the surface.
 
     ``flux`` is the uptake per area. ``eta`` is that flux over the flux of the same biomass all at the
-    bulk concentration; it is 1 where nothing reacts.
+    bulk concentration; it is 1 where nothing reacts, and NaN where the bulk holds nothing.
     """
 
     thickness: float

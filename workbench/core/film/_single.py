@@ -3,8 +3,6 @@
 import math
 from collections.abc import Sequence
 
-import numpy as np
-
 from .._parameters import NON_NEGATIVE, POSITIVE
 from ..errors import ConvergenceError
 from ..kinetics import Array, RateLaw
@@ -85,12 +83,14 @@ def solve_scaled(
 
     unique = bulk == 0 or law.rises_up_to(bulk)
     guess = bulk * zero_order_guess(depth)
-    stack, state, total = converge(first, guess, from_guess if unique else from_full, density, breaks)
+    stack, state, total = converge(
+        first, guess, from_guess if unique else from_full, density, breaks, law._smooth
+    )
     flux = strength * total / thickness
     notices = []
     if not unique:
         try:
-            other = strength * converge(first, guess, from_empty, density, breaks)[2] / thickness
+            other = strength * converge(first, guess, from_empty, density, breaks, law._smooth)[2] / thickness
         except ConvergenceError:
             notices.append("This film may have other steady states: the search for them did not settle.")
         else:
@@ -99,7 +99,6 @@ def solve_scaled(
                     "Inhibition gives this film several steady states. This is the one with the most "
                     f"substrate; a film that starts empty settles at {other / (flux or 1):.3g} times its flux."
                 )
-    _, middle, fine = np.add.reduceat(stack.mass, stack.bottoms).tolist()
-    potential = bulk_rate * (4 * fine - middle) / 3
-    eta = total / potential if potential else 1.0
+    potential = bulk_rate * stack.total_mass()
+    eta = total / potential if potential else 1.0 if bulk else math.nan
     return Profile(thickness, flux, eta, tuple(notices), stack, state.concentration)

@@ -1,7 +1,8 @@
 """Controls made from parameter declarations. Their values are in the units they show."""
 
 import math
-from typing import Any
+from numbers import Real
+from typing import Any, cast
 
 import ipywidgets as widgets
 import numpy as np
@@ -44,9 +45,9 @@ class Number(widgets.VBox):
         self.observe(self._echo, "value")
 
     def _nearest_stop(self) -> int | None:
-        if not isinstance(self.value, int | float | np.number) or not abs(self.value) < 1e300:
+        if not isinstance(self.value, Real) or self.value != self.value:
             return None
-        value = min(max(float(self.value), self.min), self.max)
+        value = min(max(cast(float, self.value), self.min), self.max)
         return min(range(len(self._stops)), key=lambda index: abs(self._stops[index] - value))
 
     def _dragged(self, change: Any) -> None:

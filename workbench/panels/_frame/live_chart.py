@@ -62,7 +62,7 @@ class _LiveAxis:
                 decade = 10.0 ** math.floor(math.log10((high - low) / 5))
                 step = next(decade * n for n in (1, 2, 5, 10, 20) if (high - low) / (decade * n) <= 5.01)
                 self.widget.tick_format = "~g"
-                self.widget.tick_values = step * np.arange(math.ceil(low / step), high / step + 1e-6)
+                self.widget.tick_values = step * np.arange(math.ceil(low / step - 1e-6), high / step + 1e-6)
 
 
 class LiveChart(widgets.VBox):

@@ -192,19 +192,19 @@ class Panel(widgets.VBox):
             self.error = str(error) or type(error).__name__
         error_line = f'<div class="bw-error" role="alert">{escape(self.error)}</div>' if self.error else ""
         notices = "".join(f'<div class="bw-notice">{escape(text)}</div>' for text in self._view.notices)
-        self._messages.value = error_line + notices
+        self._messages.value = f"{error_line}{notices}<small>{escape(self._view.footnote)}</small>"
+
+    def _same(self, first: Any, second: Any) -> bool:
+        """Whether two parameter objects agree, but for the rounding of a change of units."""
+        return all(
+            to_shown(s, getattr(first, n)) == to_shown(s, getattr(second, n)) for n, s in self._specs.items()
+        )
 
     def _name_preset(self) -> None:
-        def matches(preset: Any) -> bool:
-            return all(
-                self.controls[n].value == to_shown(s, getattr(preset, n)) for n, s in self._specs.items()
-            )
-
+        names = [name for name, preset in self.presets.items() if self._same(preset, self.parameters)]
         self._loading = True
         try:
-            self.preset.value = next(
-                (name for name, preset in self.presets.items() if matches(preset)), CUSTOM
-            )
+            self.preset.value = names[0] if names and not self.error else CUSTOM
         finally:
             self._loading = False
 

@@ -16,6 +16,7 @@ class View:
     readouts: Mapping[str, str]
     regime: str  # one sentence
     notices: Sequence[str] = ()
+    footnote: str = ""
 
     @property
     def charts(self) -> list[Chart]:
@@ -36,5 +37,5 @@ class View:
         from ...plots._print import figure  # matplotlib is slow to import
 
         readouts = ";  ".join(f"{name}: {value}" for name, value in self.readouts.items())
-        caption = "\n".join([settings, readouts, self.regime, *self.notices])
+        caption = "\n".join([settings, readouts, self.regime, *self.notices, self.footnote])
         return figure(*self.rows, caption=caption, ghosts=[view.charts for view in ghosts])._repr_png_()

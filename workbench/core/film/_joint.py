@@ -1,0 +1,54 @@
+"""One reaction that needs several substrates."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..kinetics import Array, RateLaw
+
+LAWS = ("multiplicative", "minimum")
+
+
+def joint_rate(
+    factors: Sequence[RateLaw], concentrations: Sequence[Array] | Array, law: str
+) -> tuple[Array, Array]:
+    """The product or the least of the factors, and its derivative by each concentration."""
+    pairs = [factor.with_slope(c) for factor, c in zip(factors, concentrations, strict=True)]
+    if law == "minimum":
+        values, slopes = np.moveaxis(np.array(pairs), 1, 0)
+        least = values.argmin(axis=0)
+        return values.min(axis=0), np.array([slope * (least == i) for i, slope in enumerate(slopes)])
+    rate, partials = pairs[0][0], [pairs[0][1]]
+    for value, slope in pairs[1:]:
+        partials = [*(partial * value for partial in partials), rate * slope]
+        rate = rate * value
+    return rate, np.array(partials)
+
+
+@dataclass(frozen=True)
+class Reduced(RateLaw):
+    """The joint rate as a function of the limiting substrate alone, on a scale from 0 to 1.
+
+    Substrates whose resistances to diffusion are in proportion everywhere are depleted in proportion:
+    when the limiting one is down to C, another is at bulk · (1 + depletion · (C - 1)).
+    """
+
+    factors: Sequence[RateLaw]
+    bulk: Sequence[float]
+    depletion: Sequence[float]  # at most 1
+    law: str
+
+    def concentrations(self, limiting: Array) -> list[Array]:
+        return [b * (1 - d) + (b * d) * limiting for b, d in zip(self.bulk, self.depletion, strict=True)]
+
+    def with_slope(self, concentration: Array) -> tuple[Array, Array]:
+        rate, partials = joint_rate(self.factors, self.concentrations(concentration), self.law)
+        return rate, np.multiply(self.bulk, self.depletion).dot(partials)
+
+    @property
+    def _smooth(self) -> bool:
+        return self.law != "minimum"
+
+    def rises_up_to(self, concentration: float) -> bool:
+        return all(factor.rises_up_to(b) for factor, b in zip(self.factors, self.bulk, strict=True))

@@ -1,0 +1,86 @@
+"""The paper's formula for the effectiveness factor (Eqs. 33-35)."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.polynomial.legendre import leggauss
+from numpy.typing import ArrayLike
+
+from ...core._strata import structure
+from ...core._summary import Row, Summary
+from ...core.kinetics import Array
+from ._reduced import Groups
+
+
+def _graded_rule() -> tuple[Array, Array]:
+    """Gauss points and weights on 0 to 1, crowded towards 0, where a Monod factor turns sharply."""
+    points, weights = leggauss(8)
+    edges = np.concatenate([[0], np.geomspace(1e-7, 0.1, 21), np.linspace(0.15, 1, 18)])
+    half = np.diff(edges)[:, None] / 2
+    return (edges[:-1, None] + half * (1 + points)).ravel(), (half * weights).ravel()
+
+
+_POINTS, _WEIGHTS = _graded_rule()
+
+
+@dataclass(frozen=True, repr=False)
+class Estimate(Summary):
+    """η = [φ*² + exp(-d φ*²)]^(-1/2) with φ* = φ/ρ, which joins η = 1 - σφ² to η = ρ/φ."""
+
+    phi: float
+    rho: float
+    d: float
+    sigma: float
+    integral: float  # I, the rate integrated over concentration
+    slope: float  # r*'(1)
+    notices: tuple[str, ...]
+
+    @property
+    def eta(self) -> float:
+        return float(self.at(self.phi))
+
+    def at(self, phi: ArrayLike) -> Array:
+        """η at other Thiele moduli, since ρ and d do not depend on φ."""
+        square = (np.asarray(phi, dtype=float) / self.rho) ** 2
+        return (square + np.exp(-self.d * square)) ** -0.5
+
+    def _rows(self) -> list[Row]:
+        return [
+            ("eta", f"{self.eta:.4g}", "Effectiveness factor, by the closed form"),
+            ("rho", f"{self.rho:.4g}", "In a deep film, eta = rho / phi"),
+            ("d", f"{self.d:.4g}", "Shapes the bend between thin and deep films"),
+        ]
+
+
+def estimate(
+    *,
+    phi: float,
+    beta: Sequence[float],
+    gamma: Sequence[float],
+    psi: float | None = None,
+    kappa: float | None = None,
+    law: str = "multiplicative",
+    floor_density: bool = True,
+) -> Estimate:
+    """The closed form, for the arguments of :func:`solve`. It can be far too low in a stratified film.
+
+    ρ² = 2 D(1) X(1) I with I = ∫ r dC; σ = r'(1) ∫₀¹ (∫₀ᶻ X)²/D dz; d = max(0, 1 - 2σρ²).
+    """
+    groups = Groups(**locals())
+    shapes, rate_law, fastest = structure(groups), groups._rate_law(), max(groups.gamma)
+    surface = np.array(1.0)
+    transport = float(shapes.diffusivity(surface) * shapes.density(surface))
+    if transport <= 0:
+        raise ValueError(
+            f"the closed form needs biomass at the surface, and psi={psi:g} with kappa={kappa:g} leaves none: "
+            "kappa must be at least 1 + 1/psi"
+        )
+    # Just under the surface, in case the minimum-rate law changes hands exactly there.
+    rate, slope = map(float, rate_law.with_slope(surface - 1e-12))
+    integral = float(_WEIGHTS.dot(rate_law(_POINTS))) / rate / fastest
+    slope *= fastest / rate
+    sigma = slope * float(_WEIGHTS.dot(shapes.biomass_below(_POINTS) ** 2 / shapes.diffusivity(_POINTS)))
+    rho = math.sqrt(2 * transport * integral)
+    return Estimate(phi, rho, max(0.0, 1 - 2 * sigma * rho**2), sigma, integral, slope, shapes.notices)
