@@ -1,8 +1,10 @@
 """Answers found without the library's solvers. The benchmarks use them too."""
 
 import numpy as np
+from scipy import sparse
 from scipy.integrate import quad, solve_bvp, solve_ivp
 from scipy.optimize import brentq
+from scipy.sparse.linalg import spsolve
 
 
 def layering(psi=None, kappa=None):
@@ -57,3 +59,24 @@ def shooting(phi, beta, psi=None, kappa=None):
         deepest *= 4
     ratio = shoot(brentq(miss, deepest, 0, xtol=1e-11, rtol=1e-15))[1]
     return ratio / (1 + ratio * crust) * (1 + beta) / phi**2
+
+
+def direct_field(strength, half_saturation, bulk, start=None, tolerance=1e-9):
+    """∇²C = strength · C/(K + C) on unit cells [z, x], with the bulk one cell above the top row.
+
+    Newton's method with scipy's sparse direct solver, until the imbalance is this share of the uptake.
+    """
+    rows, width = strength.shape
+    around = sparse.diags([2.0, -1, -1, -1, -1], [0, 1, -1, width - 1, 1 - width], (width, width))
+    upward = sparse.diags([[1.0] + [2.0] * (rows - 1), -1, -1], [0, 1, -1], (rows, rows))
+    laplacian, weight = sparse.kronsum(around, upward).tocsc(), strength.ravel()
+    feed = np.zeros(strength.size)
+    feed[-width:] = bulk
+    field = np.zeros(strength.size) if start is None else start.ravel()
+    while True:
+        uptake = weight * field / (half_saturation + field)
+        residual = feed - laplacian @ field - uptake
+        if np.abs(residual).sum() <= tolerance * uptake.sum():
+            return field.reshape(rows, width)
+        slope = sparse.diags(weight * half_saturation / (half_saturation + field) ** 2)
+        field = np.maximum(field + spsolve(laplacian + slope, residual), 0)

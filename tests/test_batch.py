@@ -104,3 +104,11 @@ def test_mistakes_name_their_cause():
             replace(toluene(), **{name: bad})
     with pytest.raises(ValueError, match=r"steps must be .* at most 1e\+06"):
         batch.simulate(toluene(), duration=1, steps=10**9)
+
+
+def test_half_time_does_not_depend_on_the_length_of_the_run():
+    culture = replace(toluene(), boundary_layer=0, cell_radius=1e-10)
+    for duration in (12, 1000, 43200):
+        assert batch.simulate(culture, duration=duration).time_to_use(0.5) == pytest.approx(
+            monod_time(19.5), rel=1e-3
+        )

@@ -36,9 +36,12 @@ def test_a_lesson_runs_and_its_sliders_move_the_curves(lab, lesson):
         for panel in page.locator(".bw-panel").all():
             panel.scroll_into_view_if_needed()
             expect(panel.locator("path.line").first).to_be_attached()
+            step = panel.get_by_role("button", name="Step")
             assert panel.bounding_box()["height"] < 640
             before = panel.evaluate(CURVES)
             panel.locator(".noUi-handle").first.press("PageUp")
+            if step.count():
+                step.click()
             page.wait_for_function(f"([p, d]) => ({CURVES})(p) !== d", arg=[panel.element_handle(), before])
         assert page.locator(".bw-error, .jupyter-widgets-error-widget, [data-mime-type$=stderr]").count() == 0
         assert "Error displaying widget" not in page.inner_text(".jp-Notebook")
@@ -60,3 +63,24 @@ def test_typing_presets_and_downloads(lab):
             with page.expect_download() as download:
                 page.get_by_role("link", name=link).click()
             assert download.value.path().read_bytes().startswith(start)
+
+
+def test_a_run_pauses_and_stops_when_its_cell_is_rerun(lab):
+    count = "import threading, time; time.sleep(1); print(sum('_work' in t.name for t in threading.enumerate()), 'running')"
+    lab.write("run.ipynb", "from workbench import panels\npanels.ParticlePanel(duration=9000)", count)
+
+    def run_cell(index):
+        page.evaluate(f"jupyterapp.shell.currentWidget.content.activeCellIndex = {index}")
+        page.evaluate("jupyterapp.commands.execute('notebook:run-cell')")
+
+    with lab.running("run.ipynb") as page:
+        play = page.locator(".bw-transport button").first
+        for label in ("Pause", "Run", "Pause"):
+            play.click()
+            expect(play).to_have_text(label)
+        expect(page.locator(".bw-picture .bw-heading")).not_to_contain_text("Day 0.0")
+        run_cell(1)
+        expect(page.locator(".jp-OutputArea").last).to_contain_text("1 running")
+        run_cell(0)
+        run_cell(1)
+        expect(page.locator(".jp-OutputArea").last).to_contain_text("0 running")

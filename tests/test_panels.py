@@ -25,6 +25,7 @@ def numbers(panel):
 
 
 def test_every_control_goes_to_both_ends(panel):
+    step = getattr(panel, "step", lambda: None)
     for name, control in panel.controls.items():
         if name in numbers(panel):
             moves = [(control.slider, "value", end) for end in (control.slider.min, control.slider.max)]
@@ -35,6 +36,8 @@ def test_every_control_goes_to_both_ends(panel):
         for widget, trait, value in moves:
             before, shown = panel.parameters, control.value
             setattr(widget, trait, value)
+            assert panel.error == "", name
+            step()
             assert panel.error == "", name
             assert (panel.parameters != before) == (control.value != shown), name
         panel.reset()
@@ -63,7 +66,10 @@ def test_the_code_on_show_reproduces_the_result(panel):
     next(iter(numbers(panel).values())).slider.value += 3
     names = {}
     exec(panel.code(), names)
-    assert names["result"]._rows() == panel.result._rows()
+    if isinstance(panel.result, np.ndarray):
+        assert np.array_equal(names["result"], panel.result)
+    else:
+        assert names["result"]._rows() == panel.result._rows()
 
 
 def test_downloads_and_the_picture_for_static_pages(panel):

@@ -47,7 +47,7 @@ def _open_lab(arguments: Sequence[str]) -> int:
     parser = argparse.ArgumentParser(
         prog="biofilm-workbench",
         description="Open the lessons in JupyterLab. Flags not listed here go to Jupyter.",
-        epilog="Other commands: 'biofilm-workbench reproduce' compares the papers' values with ours.",
+        epilog="Other commands, each with its own --help: " + ", ".join(_COMMANDS),
         allow_abbrev=False,
     )
     parser.add_argument("--folder", type=Path, help="where to keep your lessons (default: ./biofilm-lessons)")
@@ -91,7 +91,22 @@ def _reproduce(arguments: Sequence[str]) -> int:
     return int(any(finding.changed for finding in report))
 
 
-_COMMANDS = {"reproduce": _reproduce}
+def _compile(arguments: Sequence[str]) -> int:
+    argparse.ArgumentParser(
+        prog="biofilm-workbench compile",
+        description="Compile the 2-D and 3-D models now, so that no lesson has to wait.",
+    ).parse_args(arguments)
+    from .models import particles
+    from .papers import xavier
+    from .plots.particles import _picture
+
+    _picture(
+        particles.simulate(xavier.case_two(boundary_shape="following"), duration=3, progress=False).snapshot()
+    )
+    return 0
+
+
+_COMMANDS = {"compile": _compile, "reproduce": _reproduce}
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

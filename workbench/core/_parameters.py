@@ -124,4 +124,5 @@ class Parameters(Summary):
 
 POSITIVE = Spec(label="", above=0)
 NON_NEGATIVE = Spec(label="")
+THICKNESS = Spec(label="", unit="µm", above=0, most=1)  # so that 300 for 300 * um is refused
 FRACTION = Spec(label="", above=0, most=1)

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ._parameters import Parameters, parameter
 
-__all__ = ["FirstOrder", "Haldane", "Monod", "RateLaw", "ZeroOrder"]
+__all__ = ["FirstOrder", "Haldane", "Inhibition", "Monod", "RateLaw", "ZeroOrder"]
 
 Array = NDArray[np.float64]
 
@@ -59,6 +59,20 @@ class Haldane(RateLaw):
 
     def rises_up_to(self, concentration: float) -> bool:
         return concentration**2 <= self.half_saturation * self.inhibition
+
+
+@dataclass(frozen=True)
+class Inhibition(RateLaw):
+    """K / (K + C): a reaction that this solute holds back, as oxygen does denitrification."""
+
+    half_inhibition: float = parameter("Half-inhibition", "Halves the rate", unit="mg/L", above=0)
+
+    def with_slope(self, concentration: Array) -> tuple[Array, Array]:
+        inverse = 1 / (self.half_inhibition + concentration)
+        return self.half_inhibition * inverse, -self.half_inhibition * inverse * inverse
+
+    def rises_up_to(self, concentration: float) -> bool:
+        return False
 
 
 @dataclass(frozen=True)

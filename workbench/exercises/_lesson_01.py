@@ -12,7 +12,7 @@ def ninety_percent() -> float:
 @exercise(
     "1.2",
     hint="A gram of cells costs 1/Y = 1/1.28 + 1/1.2 grams of toluene. Remember the cells you started with.",
-    within=1e-3,
+    within=5e-3,
     inputs=[(39, 0.13), (10, 5), (100, 1)],
 )
 def final_cells(substrate: float, cells: float) -> float:

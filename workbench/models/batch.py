@@ -32,6 +32,8 @@ _DURATION = Spec(label="", unit="h", above=0, most=1e6)
 def _positive(label: str, meaning: str, slider: tuple[float, float], **spec: Any) -> Any:
     """A parameter that is valid from a millionth of its slider's low end to a million times its top."""
     limits = {"least": slider[0] * 1e-6, "most": slider[1] * 1e6}
+    if spec.get("unit") == "µm":
+        limits["most"] = 0.1  # so that 15 for 15 * um is refused
     return parameter(label, meaning, slider=slider, log=True, **limits | spec)
 
 
@@ -113,6 +115,7 @@ class Batch(Summary):
     culture: Culture
     history: pd.DataFrame
     notices: tuple[str, ...]
+    _method: str
 
     def time_to_use(self, fraction: float) -> float:
         """When the bulk has lost this fraction of its substrate; NaN if the run ends first."""
@@ -121,6 +124,8 @@ class Batch(Summary):
         below = np.flatnonzero(bulk < level)
         if not len(below):
             return math.nan
+        if self._method == "series" and 0 < below[0] < 25:  # too few rows to interpolate well: look closer
+            return simulate(self.culture, duration=1.01 * self.history.time[below[0]]).time_to_use(fraction)
         pair = [below[0], max(below[0] - 1, 0)]
         return float(np.interp(level, bulk[pair], self.history.time.to_numpy()[pair]))
 
@@ -269,4 +274,4 @@ def simulate(culture: Culture, *, duration: float, method: str = "series", steps
     if bulk.max() > culture.substrate * (1 + 1e-9):
         notices.append("Eq. 55 lifts the bulk above its starting concentration: it does not conserve mass.")
     first = ["time", "bulk", "film", "cells", "eps"]
-    return Batch(culture, pd.DataFrame(dict.fromkeys(first) | columns), tuple(notices))
+    return Batch(culture, pd.DataFrame(dict.fromkeys(first) | columns), tuple(notices), method)

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..core._parameters import NON_NEGATIVE, POSITIVE, Spec, parameter
+from ..core._parameters import NON_NEGATIVE, POSITIVE, THICKNESS, Spec, parameter
 from ..core._strata import Layering, Strata, Uniform, fan_density, fan_diffusivity, structure
 from ..core._summary import Row, Summary
 from ..core.film import Profile
@@ -199,6 +199,7 @@ def groups(
     for name, value in dict(locals()).items():
         if value is not None or name != "density":
             (NON_NEGATIVE if name in ("gradient", "boundary_layer") else POSITIVE).check(name, value)
+    THICKNESS.check("thickness", thickness)
     kappa = water_diffusivity / base_diffusivity
     if kappa <= 1 and (gradient or density is None):
         raise ValueError(

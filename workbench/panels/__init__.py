@@ -5,8 +5,10 @@ from typing import Any
 
 _MODULES = {
     "BatchPanel": "_batch",
+    "ErosionPanel": "_erosion",
     "FilmPanel": "_film",
     "MultisubstratePanel": "_multisubstrate",
+    "ParticlePanel": "_particles",
     "StratifiedPanel": "_stratified",
 }
 __all__ = list(_MODULES)

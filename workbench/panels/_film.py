@@ -39,6 +39,9 @@ class FilmPanel(Panel):
     def _compute(self, parameters: Conditions) -> Uptake:
         return multisubstrate.calculate(parameters)
 
+    def _applies(self, name: str, parameters: Conditions) -> bool:
+        return name not in ("psi", "kappa") or parameters.structure == "stratified"
+
     def _source(self, parameters: Conditions) -> str:
         """Where the kinetics are from, for as long as only the featured controls have been moved."""
         featured = {name: getattr(parameters, name) for name in self._featured}

@@ -6,7 +6,7 @@ from functools import partial
 from ._claims import Claim
 
 D_DIFFERS = (
-    "The printed d needs F = ∫(∫X)²/D of 0.86 to 1.0, varying for one and the same film. F is 0.4445, as the "
+    "The printed d needs the integral ∫(∫X)²/D to vary from 0.86 to 1.0 for one film. It is 0.4445, as the "
     "numerical solution at small φ confirms. In the tables d has next to no effect on η."
 )
 _DENSITY = "0.2% apart: the tables' ρ implies a relative surface density of 0.304, where Eq. 29 gives 0.3051."

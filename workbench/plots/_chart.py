@@ -1,11 +1,12 @@
 """What a chart shows, apart from how: panels draw it live, and lessons and downloads on paper."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import ArrayLike
+from PIL.Image import Image
 
 from ..core.kinetics import Array
 
@@ -75,3 +76,16 @@ class Chart:
     def description(self) -> str:
         names = ", ".join(curve.label for curve in self.curves if curve.in_legend)
         return f"{self.title}: {self.y.label} against {self.x.label}" + (f" for {names}" if names else "")
+
+
+@dataclass(frozen=True)
+class Picture:
+    """Takes a chart's place where there are too many marks to draw one by one."""
+
+    title: str
+    image: Image
+    text: str
+    key: Mapping[str, str] = field(default_factory=dict)  # colours by name
+
+    def description(self) -> str:
+        return f"{self.title}: {self.text}"

@@ -3,12 +3,15 @@
 import io
 import textwrap
 from collections.abc import Sequence
+from typing import Any
 
 import matplotlib.figure
 from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, NullFormatter
+from PIL import Image, ImageDraw
 
-from ._chart import GHOST_OPACITY, Chart
+from ._chart import GHOST_OPACITY, Chart, Picture
 
 _LINES = {"solid": "-", "dashed": "--", "dotted": ":", "dash_dotted": "-."}
 
@@ -69,21 +72,51 @@ def draw(axes: Axes, chart: Chart, ghosts: Sequence[Chart] = ()) -> None:
         axes.legend(fontsize=8.5, framealpha=0.85, edgecolor="none")
 
 
-def figure(*rows: Sequence[Chart], caption: str = "", ghosts: Sequence[Sequence[Chart]] = ()) -> Figure:
+def _place(axes: Axes, picture: Picture) -> None:
+    axes.imshow(picture.image, interpolation="lanczos")
+    axes.set_axis_off()
+    dress(axes, picture.title, "", "")
+    marks = [Line2D([], [], marker="o", linestyle="", color=c, label=name) for name, c in picture.key.items()]
+    if marks:
+        axes.legend(handles=marks, loc="upper right", ncols=len(marks), fontsize=8.5, edgecolor="none")
+
+
+def figure(
+    *rows: Sequence[Chart | Picture], caption: str = "", ghosts: Sequence[Sequence[Any]] = ()
+) -> Figure:
     """Rows of charts on one page. Each of ``ghosts`` holds earlier versions of all the charts, in order."""
     charts = [chart for row in rows for chart in row]
     lines = [part for line in caption.splitlines() for part in textwrap.wrap(line, 125)]
-    width = 9.4 if len(charts) > 1 else 5.8
-    height = (3.3 if len(rows) == 1 else 2.7 * len(rows)) + 0.2 * len(lines)
-    page = blank(". ".join(chart.description() for chart in charts), width, height)
-    strips = page.subfigures(len(rows), 1, squeeze=False)[:, 0]
+    width = 5.8 if len(charts) == 1 and isinstance(charts[0], Chart) else 9.4
+    heights = [
+        0.35 + width / len(row) * row[0].image.height / row[0].image.width
+        if isinstance(row[0], Picture)
+        else {1: 3.3, 2: 2.7}.get(len(rows), 2.1)
+        for row in rows
+    ]
+    page = blank(". ".join(chart.description() for chart in charts), width, sum(heights) + 0.2 * len(lines))
+    strips = page.subfigures(len(rows), 1, squeeze=False, height_ratios=heights)[:, 0]
     cells = [
         axes
         for strip, row in zip(strips, rows, strict=True)
         for axes in strip.subplots(1, len(row), squeeze=False)[0]
     ]
     for index, (axes, chart) in enumerate(zip(cells, charts, strict=True)):
-        draw(axes, chart, [earlier[index] for earlier in ghosts])
+        if isinstance(chart, Picture):
+            _place(axes, chart)
+        else:
+            draw(axes, chart, [earlier[index] for earlier in ghosts])
     if lines:
         page.suptitle("\n".join(lines), x=0.01, ha="left", fontsize=9, parse_math=False)
     return page
+
+
+def gif(pictures: Sequence[Picture]) -> bytes:
+    """An endless animation, with each picture's title in its corner."""
+    frames, data = [], io.BytesIO()
+    for picture in pictures:
+        frame = picture.image.copy()
+        ImageDraw.Draw(frame).text((10, 8), picture.title.split(":")[0], "#222222", font_size=18)
+        frames.append(frame.quantize(128, Image.Quantize.FASTOCTREE))
+    frames[0].save(data, "gif", save_all=True, append_images=frames[1:], duration=120, loop=0)
+    return data.getvalue()

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._parameters import NON_NEGATIVE, POSITIVE, Spec
-from ..kinetics import Array, RateLaw, ZeroOrder
+from ..kinetics import Array, Inhibition, RateLaw, ZeroOrder
 from ._mesh import Shape
 
 Property = float | Callable[[Array], ArrayLike]  # a constant, or a function of height
@@ -72,7 +72,7 @@ def rate_law(kinetics: Kinetics, bulk: float) -> RateLaw:
     """A law with a derivative, which stops when the substrate is gone."""
     if isinstance(kinetics, type) or not callable(kinetics):
         raise TypeError(f"kinetics must be a rate law such as Monod(0.5), or a function, not {kinetics!r}")
-    if isinstance(kinetics, RateLaw) and not isinstance(kinetics, ZeroOrder):
+    if isinstance(kinetics, RateLaw) and not isinstance(kinetics, ZeroOrder | Inhibition):
         return kinetics
     function = np.ones_like if isinstance(kinetics, ZeroOrder) else kinetics
     return _Cutoff(function, 1e-11 * bulk or 1e-100)

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from .._parameters import NON_NEGATIVE, POSITIVE
+from .._parameters import NON_NEGATIVE, POSITIVE, THICKNESS
 from ..errors import ConvergenceError
 from ..kinetics import Array, RateLaw
 from . import _inputs
@@ -35,7 +35,7 @@ def solve(
     returned has the most substrate: the state that a film soaked in the bulk liquid settles to. A notice
     gives the flux of the state with the least.
     """
-    POSITIVE.check("thickness", thickness)
+    THICKNESS.check("thickness", thickness)
     NON_NEGATIVE.check("rate_constant", rate_constant)
     NON_NEGATIVE.check("bulk", bulk)
     if mass_transfer is not None:

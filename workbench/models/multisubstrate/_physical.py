@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...core._parameters import NON_NEGATIVE, POSITIVE, Parameters, Spec, parameter
+from ...core._parameters import NON_NEGATIVE, THICKNESS, Parameters, Spec, parameter
 from ...core._summary import Row, Summary
 from ...core.film import Profile, _inputs
 from ...core.film._coupled import Solute, solve_coupled
@@ -112,7 +112,7 @@ def coupled(
     r is the product of the substrates' kinetic factors or, with ``law="minimum"``, the least of them.
     The other arguments are as in :func:`workbench.core.film.solve`.
     """
-    POSITIVE.check("thickness", thickness)
+    THICKNESS.check("thickness", thickness)
     NON_NEGATIVE.check("mu_max", mu_max)
     Spec(label="", choices=LAWS).check("law", law)
     _check_substrates(substrates)

@@ -26,19 +26,18 @@ def close_all(widget: widgets.Widget) -> None:
     widgets.Widget.close(widget)
 
 
-def _heading(chart: Chart) -> str:
-    def swatch(curve: Curve) -> str:
-        if curve.style == "points":
-            shape = f'<circle cx="10" cy="4" r="3.5" fill="{curve.colour}"/>'
-        else:
-            dashes = _DASHES[curve.style]
-            shape = (
-                f'<path d="M0 4H20" stroke="{curve.colour}" stroke-width="2.5" stroke-dasharray="{dashes}"/>'
-            )
-        return f'<span><svg width="20" height="8">{shape}</svg> {escape(curve.label)}</span>'
+def heading(title: str, description: str, key: Sequence[tuple[str, str]]) -> str:
+    """A title, with a description for screen readers and a legend of (SVG shape, label) pairs."""
+    legend = "".join(
+        f'<span><svg width="20" height="8">{shape}</svg> {escape(label)}</span>' for shape, label in key
+    )
+    return f'<div class="bw-heading"><b role="img" aria-label="{escape(description)}">{escape(title)}</b>{legend}</div>'
 
-    title = f'<b role="img" aria-label="{escape(chart.description())}">{escape(chart.title)}</b>'
-    return f'<div class="bw-heading">{title}{"".join(map(swatch, chart.key()))}</div>'
+
+def _swatch(curve: Curve) -> str:
+    if curve.style == "points":
+        return f'<circle cx="10" cy="4" r="3.5" fill="{curve.colour}"/>'
+    return f'<path d="M0 4H20" stroke="{curve.colour}" stroke-width="2.5" stroke-dasharray="{_DASHES[curve.style]}"/>'
 
 
 class _LiveAxis:
@@ -85,7 +84,9 @@ class LiveChart(widgets.VBox):
     def show(self, chart: Chart, ghosts: Sequence[Chart] = ()) -> None:
         curves = [(curve, True) for ghost in ghosts for curve in ghost.curves]
         curves += [(curve, False) for curve in chart.curves]
-        self._heading.value = _heading(chart)
+        self._heading.value = heading(
+            chart.title, chart.description(), [(_swatch(c), c.label) for c in chart.key()]
+        )
         self._x.fit(chart.x, [curve.x for curve, _ in curves])
         self._y.fit(chart.y, [curve.y for curve, _ in curves])
         looks = [(curve.colour, curve.style, faint) for curve, faint in curves]

@@ -12,8 +12,10 @@ import ipywidgets as widgets
 
 from ...core import units
 from ...core._parameters import Spec, specs
+from ...plots._chart import Picture
 from .controls import control, from_shown, to_shown
 from .live_chart import LiveChart, close_all
+from .live_picture import LivePicture
 from .view import View
 
 MOST_PINS = 4
@@ -52,6 +54,10 @@ class Panel(widgets.VBox):
         """Python that leaves the panel's result in ``result``."""
         raise NotImplementedError
 
+    def _applies(self, name: str, parameters: Any) -> bool:
+        """Whether a control has any effect with these parameters. If not, it is hidden."""
+        return True
+
     def __init__(self, preset: str | None = None, **changes: Any) -> None:
         """Open at a preset, with any parameters changed (in library units)."""
         self.presets = dict(self._presets())
@@ -68,7 +74,7 @@ class Panel(widgets.VBox):
         self.error = ""
         self._view = View([], {}, "")
         self._pins: list[View] = []
-        self._charts: list[LiveChart] = []
+        self._charts: list[Any] = []
         self._loading = False
         self._lock = threading.RLock()  # callbacks may arrive on another thread than the notebook's
         self.controls = {name: control(spec) for name, spec in self._specs.items()}
@@ -132,7 +138,9 @@ class Panel(widgets.VBox):
 
     def png(self) -> bytes:
         """A picture of the charts, with the settings and readouts."""
-        featured = {name: self._specs[name] for name in self._featured}
+        featured = {
+            name: self._specs[name] for name in self._featured if self._applies(name, self.parameters)
+        }
         values = [
             f"{s.symbol or s.label} = {s.format(getattr(self.parameters, n))}" for n, s in featured.items()
         ]
@@ -182,6 +190,8 @@ class Panel(widgets.VBox):
         result = self._compute(parameters)
         view = self._present(parameters, result)
         self.parameters, self.result = parameters, result
+        for name, widget in self.controls.items():
+            widget.layout.display = None if self._applies(name, parameters) else "none"
         self._draw(view)
 
     def _attempt(self, action: Callable[[], object]) -> None:
@@ -208,14 +218,18 @@ class Panel(widgets.VBox):
         finally:
             self._loading = False
 
-    def _draw(self, view: View) -> None:
+    def _draw(self, view: View, *, curves: bool = True) -> None:
         if not self._charts:
-            rows = [[LiveChart(chart, self._chart_height) for chart in row] for row in view.rows]
+            rows = [
+                [LivePicture() if isinstance(c, Picture) else LiveChart(c, self._chart_height) for c in row]
+                for row in view.rows
+            ]
             self._charts = [chart for row in rows for chart in row]
             self._rows.children = [widgets.HBox(row).add_class("bw-row") for row in rows]
         self._view = view
         for index, (live, chart) in enumerate(zip(self._charts, view.charts, strict=True)):
-            live.show(chart, [pinned.charts[index] for pinned in self._pins])
+            if curves or isinstance(chart, Picture):
+                live.show(chart, [pinned.charts[index] for pinned in self._pins])
         tiles = "".join(
             f"<div>{escape(name)}<b>{escape(text)}</b></div>" for name, text in view.readouts.items()
         )

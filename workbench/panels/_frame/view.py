@@ -7,19 +7,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...plots._chart import Chart
+from ...plots._chart import Chart, Picture
 
 
 @dataclass(frozen=True)
 class View:
-    rows: Sequence[Sequence[Chart]]
+    rows: Sequence[Sequence[Chart | Picture]]
     readouts: Mapping[str, str]
     regime: str  # one sentence
     notices: Sequence[str] = ()
     footnote: str = ""
 
     @property
-    def charts(self) -> list[Chart]:
+    def charts(self) -> list[Chart | Picture]:
         return [chart for row in self.rows for chart in row]
 
     def csv(self) -> str:
@@ -27,7 +27,7 @@ class View:
         text = io.StringIO()
         writer = csv.writer(text)
         writer.writerow(["chart", "curve", "x_quantity", "x", "y_quantity", "y"])
-        for chart in self.charts:
+        for chart in (chart for chart in self.charts if isinstance(chart, Chart)):
             for curve in chart.curves:
                 for x, y in zip(np.ravel(curve.x).tolist(), np.ravel(curve.y).tolist(), strict=True):
                     writer.writerow([chart.title, curve.label, chart.x.label, x, chart.y.label, y])

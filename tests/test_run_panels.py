@@ -1,0 +1,111 @@
+"""What a panel that runs through time must do, and the recording behind the lessons."""
+
+import io
+import time
+
+import numpy as np
+import pytest
+from PIL import Image
+
+from workbench import panels
+from workbench.core._spatial import storage
+from workbench.models import particles
+from workbench.panels._frame import run_panel
+from workbench.papers import _xavier_recording as recording
+from workbench.papers import xavier
+from workbench.plots.particles import rotatable, save_gif
+
+
+@pytest.fixture(params=[name for name in panels.__all__ if hasattr(getattr(panels, name), "pause")])
+def panel(request):
+    made = getattr(panels, request.param)(duration=60)
+    yield made
+    made.close()
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + 120
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.01)
+
+
+def test_it_runs_to_the_end_and_can_be_scrubbed_and_exported(panel):
+    panel.run()
+    wait_until(lambda: not panel.running)
+    assert (panel.error, panel.result.time, panel.progress.value) == ("", 60, 1)
+    end = panel._charts[0].image.value
+    panel.scrubber.value = 0
+    assert (panel.progress.value, panel.result.time) == (0, 60)
+    assert panel._charts[0].image.value != end
+    assert Image.open(io.BytesIO(panel.gif())).n_frames == panel.scrubber.max + 1 > 2
+
+
+def test_a_change_acts_on_the_run_and_shows_in_the_code(panel):
+    panel.step()
+    run = panel.result
+    panel.controls["oxygen"].value = 1
+    panel.step()
+    panel.step()
+    assert (panel.result, run.history.oxygen_bulk.iloc[-1]) == (run, 1)
+    names = {}
+    exec(panel.code(), names)
+    assert names["result"].history.equals(run.history)
+    panel.controls["seed"].value = 5
+    assert (panel.result.time, panel.result.seed) == (0, 5)
+
+
+def test_closing_stops_the_run(panel):
+    panel.controls["duration"].value = panel.controls["duration"].max
+    panel.run()
+    wait_until(lambda: panel.result.time > 0)
+    panel.close()
+    stopped_at = panel.result.time
+    time.sleep(0.3)
+    assert (panel.running, panel.result.time) == (False, stopped_at)
+
+
+def test_frames_are_thinned_so_that_memory_stays_bounded(panel, monkeypatch):
+    monkeypatch.setattr(run_panel, "MOST_FRAMES", 4)
+    for _ in range(20):
+        panel.step()
+    times = [frame.snapshot.time for frame in panel._frames]
+    assert len(times) <= 5
+    assert (times[0], times[-1]) == (0, panel.result.time)
+
+
+@pytest.mark.parametrize(
+    ("key", "seed", "plan"),
+    [p for p in recording.plans() if p[1] == 0],
+    ids=lambda v: v if isinstance(v, str) else "",
+)
+def test_a_fresh_run_still_agrees_with_the_recording(key, seed, plan):
+    """If this fails after a change to the model, run tools/record_xavier.py."""
+    recorded = recording.read(*key.split("/")[:2], seed)
+    assert storage.encode(recorded.parameters) == storage.encode(plan.parameters)
+    fresh = particles.simulate(
+        plan.parameters, duration=1.5 * recording.OPENING_STEPS, seed=seed, progress=False
+    )
+    columns = ["biomass", "production", "detachment", "oxygen_flux", "particles"]
+    # Not exactly: another processor's rounding can send the particles on different paths.
+    assert fresh.history[columns].mean().to_numpy() == pytest.approx(
+        recorded._tables["opening"][columns].mean(), rel=0.02
+    )
+
+
+def test_the_recording_is_small_and_says_what_it_is():
+    assert recording.PATH.stat().st_size < 5e6
+    assert "recorded" in xavier.recorded("IE")._repr_html_()
+    with pytest.raises(ValueError, match="no recorded run"):
+        xavier.recorded("IF")
+
+
+def test_gif_and_spheres(tmp_path):
+    films = list(xavier.recorded("IE").snapshots.values())
+    save_gif(films, tmp_path / "film.gif")
+    with Image.open(tmp_path / "film.gif") as animation:
+        assert animation.n_frames == len(films)
+    pytest.importorskip("k3d", reason="needs the k3d extra")
+    solid = xavier.recorded("ID-3D").snapshots[60]
+    (points,) = rotatable(solid).objects
+    assert np.allclose(points.positions * 1e-6, solid.position)

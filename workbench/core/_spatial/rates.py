@@ -1,0 +1,54 @@
+"""The process matrix, evaluated in compiled code."""
+
+import numpy as np
+
+from ..kinetics import Array
+from ..processes import Arrays
+from .jit import kernel
+
+
+@kernel
+def specific_rates(matrix: Arrays, concentration: Array) -> Array:
+    """Each reaction's rate for a gram of its catalyst: [solute, cell] in, [reaction, cell] out."""
+    rates = np.empty((len(matrix.rate), concentration.shape[1]))
+    for reaction in range(len(matrix.rate)):
+        rates[reaction] = matrix.rate[reaction]
+        for solute in range(len(concentration)):
+            a, b, c, d, e = matrix.factors[reaction, solute]
+            for cell in range(concentration.shape[1]):
+                level = concentration[solute, cell]
+                rates[reaction, cell] *= (a + b * level) / (c + (d + e * level) * level)
+    return rates
+
+
+@kernel
+def solute_source(
+    matrix: Arrays, concentration: Array, biomass: Array, solute: int
+) -> tuple[Array, Array, float]:
+    """One solute's net source in each cell, how fast that falls as it rises, and its gross turnover."""
+    cells = concentration.shape[1]
+    source, stiffness, turnover = np.zeros(cells), np.zeros(cells), 0.0
+    for reaction in range(len(matrix.rate)):
+        constant = matrix.rate[reaction] * matrix.solute_yields[reaction, solute]
+        if constant == 0:
+            continue
+        factors, catalyst = matrix.factors[reaction], biomass[matrix.catalyst[reaction]]
+        for cell in range(cells):
+            if catalyst[cell] == 0:
+                continue
+            rest, own, slope = constant * catalyst[cell], 1.0, 0.0
+            for s in range(len(concentration)):
+                level = concentration[s, cell]
+                inverse = 1 / (factors[s, 2] + (factors[s, 3] + factors[s, 4] * level) * level)
+                value = (factors[s, 0] + factors[s, 1] * level) * inverse
+                if s == solute:
+                    own = value
+                    slope = (factors[s, 1] - value * (factors[s, 3] + 2 * factors[s, 4] * level)) * inverse
+                else:
+                    rest *= value
+            source[cell] += rest * own
+            turnover += abs(rest * own)
+            stiffness[cell] += max(
+                -rest * slope, 0.0
+            )  # dropping an inhibited slope keeps the system definite
+    return source, stiffness, turnover

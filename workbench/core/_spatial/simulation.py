@@ -1,0 +1,207 @@
+"""Stepping, seeds, progress, saving and resuming."""
+
+import dataclasses
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any, ClassVar, NamedTuple, Self
+
+import numpy as np
+import pandas as pd
+from tqdm.auto import tqdm
+
+from .._parameters import Spec
+from .._summary import Row, Summary
+from ..kinetics import Array
+from ..units import day, um
+from . import storage
+
+FORMAT_VERSION = 1
+MOST_STEPS = 2_000_000
+SEED = Spec(label="", integer=True, most=2**63)
+DURATION = Spec(label="", unit="d")
+_SLOUGH_COLUMNS = ["time", "diameter", "mass"]
+
+
+class LimitError(Exception):
+    """The film has outgrown a stated limit. The run ends, keeping what it has."""
+
+
+class Step(NamedTuple):
+    """The film after a step, its measures, and the diameter and mass (g/m²) of each sloughed cluster."""
+
+    state: Any  # a NamedTuple of arrays, never changed in place
+    measures: Mapping[str, float]
+    sloughed: Sequence[tuple[float, float]] = ()
+
+
+class Simulation(Summary):
+    """A run that can be stepped, continued, changed and saved. The same seed gives the same run."""
+
+    _kind: ClassVar[str]
+    _types: ClassVar[tuple[type, ...]]  # the parameters' class first
+    _state_type: ClassVar[Any]
+    _fixed: ClassVar[tuple[str, ...]]  # parameters that cannot change during a run
+
+    def _start(self, rng: np.random.Generator) -> Step:
+        raise NotImplementedError
+
+    def _advance(self, rng: np.random.Generator) -> Step:
+        raise NotImplementedError
+
+    def _check_state(self) -> None:
+        """Raise ValueError if a loaded state would take compiled code out of bounds."""
+        raise NotImplementedError
+
+    def __init__(self, parameters: Any, *, seed: int = 0) -> None:
+        self._require_parameters(parameters)
+        SEED.check("seed", seed)
+        self._parameters, self.seed = parameters, int(seed)
+        self._table: list[Array] = []
+        self._sloughed: list[tuple[float, ...]] = []
+        self._until, self._ended, self._interrupted = 0.0, "", False
+        first = self._start(self._rng())
+        self._columns = ["time", *first.measures]
+        self._commit(0.0, first)
+
+    @classmethod
+    def _require_parameters(cls, parameters: Any) -> None:
+        if not isinstance(parameters, cls._types[0]):
+            raise TypeError(f"parameters must be a {cls._types[0].__name__}, not {parameters!r:.60}")
+
+    def _rng(self) -> np.random.Generator:
+        # A fresh stream for each step, so that a saved run needs no generator state.
+        return np.random.default_rng([self.seed, len(self._table)])
+
+    def _commit(self, time: float, step: Step) -> None:
+        row, events = (
+            np.array([time, *step.measures.values()]),
+            [(time, *cluster) for cluster in step.sloughed],
+        )
+        # No calls from here on: Python delivers an interrupt at a call, and it must not split these.
+        self._state = step.state
+        self._table += [row]
+        self._sloughed += events
+        if not step.measures["biomass"]:
+            self._ended = f"The film had washed out after {time / day:.3g} days, which ended the run."
+
+    @property
+    def parameters(self) -> Any:
+        return self._parameters
+
+    @property
+    def time(self) -> float:
+        return float(self._table[-1][0])
+
+    @property
+    def ended(self) -> bool:
+        """Whether the film has washed out or outgrown a limit."""
+        return bool(self._ended)
+
+    @property
+    def notices(self) -> tuple[str, ...]:
+        interrupted = f"Interrupted after {self.time / day:.3g} days; run() continues." * self._interrupted
+        return tuple(filter(None, [self._ended, interrupted]))
+
+    @property
+    def history(self) -> pd.DataFrame:
+        """One row for the start and one for each step. Rates are over the step that ends at ``time``."""
+        return pd.DataFrame(np.array(self._table), columns=self._columns)
+
+    @property
+    def sloughed(self) -> pd.DataFrame:
+        """Each sloughed cluster: time, equivalent diameter, and mass for each area of substratum."""
+        return pd.DataFrame(np.reshape(self._sloughed, (-1, 3)), columns=_SLOUGH_COLUMNS)
+
+    def change(self, **changes: Any) -> None:
+        """Go on with other parameter values."""
+        self._adopt(dataclasses.replace(self._parameters, **changes))
+
+    def _adopt(self, parameters: Any) -> None:
+        def frame(of: Any) -> dict[str, Any]:
+            species = [list(of.processes.solutes), list(of.processes.particulates)]
+            return {"the species": species} | {name: getattr(of, name) for name in self._fixed}
+
+        for name, value in frame(parameters).items():
+            if value != frame(self._parameters)[name]:
+                raise ValueError(f"{name} cannot change during a run; start a new one")
+        self._parameters = parameters
+
+    def _step(self) -> None:
+        try:
+            self._commit(self.time + self._parameters.time_step, self._advance(self._rng()))
+        except LimitError as limit:
+            self._ended = f"The run ended after {self.time / day:.3g} days: {limit}."
+
+    def step(self) -> None:
+        """Take one time step, unless the run has ended."""
+        if not self._ended:
+            self._step()
+            self._until = self.time
+
+    def run(self, duration: float, *, progress: bool = True) -> Self:
+        """Go on for ``duration`` hours, rounded up to whole steps. An interrupt keeps what is done."""
+        DURATION.check("duration", duration)
+        until, time_step = self._until + duration, self._parameters.time_step
+        if (until - self.time) / time_step + len(self._table) > MOST_STEPS:
+            raise ValueError(
+                f"duration {duration:g} h takes more than the limit of {MOST_STEPS:,} steps of {time_step:g} h"
+            )
+        steps = max(math.ceil((until - self.time) / time_step - 1e-6), 0)
+        self._interrupted = False
+        try:
+            with tqdm(total=steps, unit="step", delay=2, leave=False, disable=not progress) as bar:
+                for _ in range(steps):
+                    if self._ended:
+                        break
+                    self._step()
+                    bar.update()
+        except KeyboardInterrupt:
+            self._interrupted = True
+        finally:
+            self._until = min(until, self.time)
+        return self
+
+    def save(self, path: storage.PathLike) -> None:
+        """Write the run to one file, from which it resumes exactly."""
+        header = {
+            "parameters": storage.encode(self._parameters),
+            "seed": self.seed,
+            "until": self._until,
+            "ended": self._ended,
+            "columns": self._columns,
+        }
+        arrays = {
+            "history": np.array(self._table),
+            "sloughed": self.sloughed.to_numpy(),
+            **self._state._asdict(),
+        }
+        storage.write(path, self._kind, FORMAT_VERSION, header, arrays)
+
+    @classmethod
+    def load(cls, path: storage.PathLike, parameters: Any = None) -> Self:
+        """Open a saved run. If its parameters held functions, give the parameters again."""
+        if parameters is not None:
+            cls._require_parameters(parameters)
+        with storage.reading(path, cls._kind, FORMAT_VERSION) as (header, arrays):
+            if parameters is not None and storage.encode(parameters) != header["parameters"]:
+                raise ValueError("it was saved with other parameters than those given")
+            run = cls(parameters or storage.decode(header["parameters"], cls._types), seed=header["seed"])
+            for name, array in arrays.items():
+                if array.dtype != float or not np.isfinite(array).all():
+                    raise ValueError(f"{name} holds something other than finite numbers")
+            history = pd.DataFrame(arrays["history"], columns=header["columns"])[run._columns]
+            run._table = list(history.to_numpy())
+            run._sloughed = [(time, diameter, mass) for time, diameter, mass in arrays["sloughed"].tolist()]
+            run._until, run._ended = min(float(header["until"]), run.time), str(header["ended"])
+            run._state = cls._state_type(*(arrays[name].copy(order="C") for name in cls._state_type._fields))
+            run._check_state()
+        return run
+
+    def _rows(self) -> list[Row]:
+        last = dict(zip(self._columns, self._table[-1], strict=True))
+        return [
+            ("time", f"{self.time / day:.4g} d", f"{len(self._table) - 1} steps from seed {self.seed}"),
+            ("thickness", f"{last['thickness'] / um:.0f} µm", "To the highest point"),
+            ("porosity", f"{last['porosity']:.2f}", "The share of voids under that height"),
+            ("biomass", f"{last['biomass']:.3g} g/m²", "On the substratum"),
+        ]

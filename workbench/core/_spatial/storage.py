@@ -1,0 +1,95 @@
+"""Saved files: a zip of numpy arrays with a JSON header. Nothing in them is ever unpickled or run."""
+
+import dataclasses
+import json
+import os
+import uuid
+import zipfile
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ... import __version__
+from .. import kinetics, processes
+
+MOST_BYTES = 2**31
+PathLike = str | os.PathLike[str]
+_SHARED_TYPES = [getattr(module, name) for module in (kinetics, processes) for name in module.__all__]
+
+
+class UnsavedFunctionError(ValueError):
+    """The parameters held a Python function, which a file cannot."""
+
+
+def encode(value: Any) -> Any:
+    """Parameters as plain JSON data."""
+    if dataclasses.is_dataclass(value):
+        fields = {field.name: encode(getattr(value, field.name)) for field in dataclasses.fields(value)}
+        return {"type": type(value).__name__, "fields": fields}
+    if isinstance(value, Mapping):
+        return {"type": "dict", "fields": {name: encode(item) for name, item in value.items()}}
+    if callable(value):
+        return {"type": "function"}
+    return value.item() if isinstance(value, np.generic) else value
+
+
+def decode(data: Any, types: tuple[type, ...]) -> Any:
+    """The reverse. It builds only the listed classes, which check their own values."""
+    if not isinstance(data, dict):
+        return data
+    if data["type"] == "function":
+        raise UnsavedFunctionError(
+            "this run used a Python function, which is not saved; pass the run's parameters to load()"
+        )
+    known = {kind.__name__: kind for kind in (dict, *_SHARED_TYPES, *types)}
+    return known[data["type"]](**{name: decode(item, types) for name, item in data["fields"].items()})
+
+
+def write(path: PathLike, kind: str, version: int, header: dict[str, Any], arrays: Mapping[str, Any]) -> None:
+    """Write beside the target and then rename, so that a failure leaves any older file whole."""
+    path = Path(path)
+    if not path.parent.is_dir():
+        raise FileNotFoundError(f"cannot save {path}: there is no folder {path.parent}")
+    header = {"format": kind, "version": version, "written_by": __version__, **header}
+    partial = path.with_name(f".{path.name}.{uuid.uuid4().hex}")
+    try:
+        with partial.open("wb") as file:
+            np.savez_compressed(file, header=np.frombuffer(json.dumps(header).encode(), np.uint8), **arrays)
+            file.flush()
+            os.fsync(file.fileno())
+        partial.replace(path)
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+@contextmanager
+def reading(path: PathLike, kind: str, version: int) -> Iterator[tuple[dict[str, Any], dict[str, Any]]]:
+    """The header and arrays. Whatever goes wrong while they are put to use is reported as damage."""
+    with Path(path).open("rb") as file:
+        try:
+            with zipfile.ZipFile(file) as archive:
+                if sum(member.file_size for member in archive.infolist()) > MOST_BYTES:
+                    raise ValueError(f"it unpacks to more than the limit of {MOST_BYTES >> 30} GiB")
+                arrays = {
+                    name.removesuffix(".npy"): np.lib.format.read_array(
+                        archive.open(name), allow_pickle=False
+                    )
+                    for name in archive.namelist()
+                }
+            header = json.loads(arrays.pop("header").tobytes())
+            if header["format"] != kind:
+                raise ValueError(f"it holds a {header['format']}")
+            if header["version"] > version:
+                raise ValueError(
+                    f"its format is version {header['version']}, and this release reads up to {version}; "
+                    "upgrade biofilm-workbench"
+                )
+            yield header, arrays
+        except UnsavedFunctionError:
+            raise
+        except Exception as error:  # zipfile, zlib, json and numpy each have their own
+            cause = f"{error} is missing or unknown" if isinstance(error, KeyError) else error
+            raise ValueError(f"{path} is damaged or is not a {kind} that can be opened: {cause}") from error

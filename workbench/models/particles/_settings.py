@@ -1,0 +1,171 @@
+"""The particle model's parameters, and the geometry that follows from them."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...core._parameters import NON_NEGATIVE, Parameters, Spec, parameter
+from ...core.kinetics import Array
+from ...core.processes import ProcessMatrix, require_known
+from ...core.units import um
+
+MOST_PARTICLES = 3_000_000
+MOST_STARTING_PARTICLES = 100_000
+MOST_CELLS = 20_000_000
+SPEEDS = ("constant", "linear", "quadratic", "quadratic_over_density")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Tank(Parameters):
+    """A solute's balance over a stirred tank: dC/dt = (inflow - C)/residence_time - specific_area × flux."""
+
+    inflow: float = parameter(
+        "Inflow", "Its concentration in the feed, and in the tank at the start", unit="mg/L"
+    )
+    residence_time: float = parameter("Residence time", "Volume over flow", unit="h", above=0)
+    specific_area: float = parameter("Specific area", "Film area over tank volume", unit="1/m")
+
+
+class Grid(NamedTuple):
+    """Square cells across the substratum."""
+
+    size: float
+    depth: int  # cells along y; 1 in two dimensions
+    width: int
+
+
+def _length(label: str, meaning: str, default: float, **spec: Any) -> Any:
+    return parameter(label, meaning, default, unit="µm", **{"least": 1e-3 * um} | spec)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings(Parameters):
+    """Everything that defines a run but its seed.
+
+    ``bulk`` gives each solute a concentration, a function of time, or a :class:`Tank`. ``inoculum``
+    gives the share of the starting layer's particles that are made of each particulate.
+
+    ``detachment`` is the speed at which the surface retreats at height x: "constant" (k_det), "linear"
+    (k_det x), "quadratic" (k_det x²), "quadratic_over_density" (k_det x²/ρ), or a function that takes a
+    :class:`Site` and returns speeds in m/h.
+    """
+
+    processes: ProcessMatrix
+    bulk: Mapping[str, float | Callable[[float], float] | Tank]
+    inoculum: Mapping[str, float]
+    detachment: str | Callable[[Any], Any] = "quadratic"
+    k_det: float = parameter(
+        "Detachment", "The constant in the speed; its unit depends on the speed's form", 0.0
+    )
+    dimensions: int = parameter(
+        "Dimensions", "In two, a particle is a cylinder one cell deep", 2, choices=(2, 3)
+    )
+    width: float = _length(
+        "Width", "Of the substratum, which is square in 3-D; the sides are periodic", 4000 * um
+    )
+    boundary_layer: float = _length("Boundary layer", "Still water over the film", 200 * um, least=0)
+    boundary_shape: str = parameter(
+        "Boundary shape",
+        "Flat over the highest particle, or following the surface",
+        "flat",
+        choices=("flat", "following"),
+    )
+    cell_size: float = _length("Cell size", "Of the solutes' grid, adjusted to fit the width", 31.25 * um)
+    division_radius: float = _length("Division radius", "A larger particle divides", 6 * um)
+    smallest_radius: float = _length("Smallest radius", "A smaller particle is lost", 0.1 * um)
+    spacing: float = parameter(
+        "Spacing", "Particles push apart to this multiple of their radii", 1.0, least=1, most=1.5
+    )
+    capsule_limit: float = parameter(
+        "Capsule limit", "A capsule is shed at this share of the volume", 0.7, least=0.1, most=1
+    )
+    sloughing_size: float = _length(
+        "Sloughing size", "A smaller loose cluster counts as erosion", 50 * um, least=0
+    )
+    time_step: float = parameter("Time step", "Of growth and detachment", 1.5, unit="h", least=1e-6, most=1e3)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self._check_species()
+        if not callable(self.detachment):
+            Spec(label="", choices=SPEEDS).check("detachment, unless a function,", self.detachment)
+        if self.smallest_radius > self.division_radius / 2:
+            raise ValueError(
+                f"smallest_radius must be at most half of division_radius, not {self.smallest_radius:g} m"
+            )
+        if self.width < 8 * self._reach:
+            raise ValueError(
+                f"width must be at least {8 * self._reach:g} m, four particles, not {self.width:g}"
+            )
+        across = self.dimensions - 1
+        if self.width / (2 * self._reach) > MOST_STARTING_PARTICLES ** (1 / across):
+            raise ValueError(
+                f"width {self.width:g} m needs more than the limit of {MOST_STARTING_PARTICLES:,} particles to cover it"
+            )
+        grid = self._solute_grid
+        if grid.width * grid.depth * (2 + (self.boundary_layer + 2 * self._reach) / grid.size) > MOST_CELLS:
+            raise ValueError(
+                f"width, boundary_layer and cell_size give more than the limit of {MOST_CELLS:,} cells"
+            )
+
+    def _check_species(self) -> None:
+        if not isinstance(self.processes, ProcessMatrix):
+            raise TypeError(f"processes must be a ProcessMatrix, not {self.processes!r:.60}")
+        for field, kind, known in [
+            ("bulk", "solute", self.processes.solutes),
+            ("inoculum", "particulate", self.processes.particulates),
+        ]:
+            given = getattr(self, field)
+            if not isinstance(given, Mapping):
+                raise TypeError(f"{field} must be a dict by {kind}, not {given!r:.60}")
+            object.__setattr__(self, field, dict(given))
+            for name, value in given.items():
+                require_known(name, known, kind, field)
+                if field == "inoculum" or not (callable(value) or isinstance(value, Tank)):
+                    NON_NEGATIVE.check(f"{field}[{name!r}]", value)
+        if missing := [name for name in self.processes.solutes if name not in self.bulk]:
+            raise ValueError(f"bulk has no concentration for {missing[0]!r}")
+        if not any(self.inoculum.values()):
+            raise ValueError("inoculum must give at least one particulate a share above 0")
+
+    @property
+    def _reach(self) -> float:
+        return self.spacing * self.division_radius
+
+    def _grid(self, size: float) -> Grid:
+        count = max(1, round(self.width / size))
+        return Grid(self.width / count, count if self.dimensions == 3 else 1, count)
+
+    @cached_property
+    def _solute_grid(self) -> Grid:
+        return self._grid(self.cell_size)
+
+    @cached_property
+    def _front_grid(self) -> Grid:
+        """About one particle wide. Much coarser, and necks never break; finer, and the film falls apart."""
+        return self._grid(11 / 6 * self._reach)
+
+    @cached_property
+    def _densities(self) -> Array:
+        return np.array([float(p.density) for p in self.processes.particulates.values()])
+
+    @property
+    def _packing(self) -> float:
+        """The share of the film that randomly packed discs or spheres take up."""
+        return {2: 0.82, 3: 0.6}[self.dimensions] / self.spacing**self.dimensions
+
+    @property
+    def _area(self) -> float:
+        return self.width * (self.width if self.dimensions == 3 else self._solute_grid.size)
+
+    def _radius(self, volume: Any) -> Array:
+        if self.dimensions == 3:
+            return np.cbrt(volume * (3 / (4 * math.pi)))
+        return np.sqrt(volume * (1 / (math.pi * self._solute_grid.size)))
+
+    def _volume(self, radius: Any) -> Any:
+        return math.pi * radius**2 * (4 / 3 * radius if self.dimensions == 3 else self._solute_grid.size)

@@ -1,0 +1,249 @@
+"""A panel for a model that runs through time: Run, Pause, Step, progress and a scrubber."""
+
+import threading
+import time
+from dataclasses import replace
+from typing import Any, ClassVar, NamedTuple
+
+import ipywidgets as widgets
+from IPython import get_ipython
+
+from ...plots._chart import Picture
+from .panel import Panel, button
+from .view import View
+
+FRAMES_A_SECOND = 14
+MOST_FRAMES = 160  # when there are more, every other one is dropped
+
+
+class Frame(NamedTuple):
+    rows: int  # of the history
+    snapshot: Any
+
+
+class RunPanel(Panel):
+    """``result`` is the simulation. The parameters need a ``duration``.
+
+    Controls named in ``_restarting`` begin a new run, as do Reset and the presets; the others act on the
+    run as it goes.
+    """
+
+    _restarting: ClassVar[tuple[str, ...]]
+
+    def _begin(self, parameters: Any) -> Any:
+        """A new simulation."""
+        raise NotImplementedError
+
+    def _live_settings(self, parameters: Any) -> dict[str, Any]:
+        """Arguments for the simulation's change()."""
+        raise NotImplementedError
+
+    def _begin_code(self, parameters: Any) -> str:
+        raise NotImplementedError
+
+    def _frame_view(self, parameters: Any, history: Any, snapshot: Any) -> View:
+        """Its first chart is the picture of the film."""
+        raise NotImplementedError
+
+    def _steps_a_frame(self) -> int:
+        raise NotImplementedError
+
+    def _step_once(self) -> None:
+        self.result.step()
+
+    def _snapshot(self, simulation: Any) -> Any:
+        return simulation.snapshot()
+
+    def __init__(self, preset: str | None = None, **changes: Any) -> None:
+        self._stop = threading.Event()
+        self._stop.set()
+        self._frames: list[Frame] = []
+        self._script: list[tuple[float, Any]] = []  # when each set of parameters took over
+        self._shown, self._stride, self._frame_count, self._fresh = 0, 1, 0, True
+        super().__init__(preset, **changes)
+        self._shell = get_ipython()
+        self._cell = self._running_cell()
+        if self._cell:
+            self._shell.events.register("pre_run_cell", self._cell_starts)
+        self._view_count = 0  # asks the front end to count
+        self.observe(lambda change: None if change.new else self.pause(), "_view_count")
+
+    def _running_cell(self) -> str | None:
+        request = self._shell.get_parent() if hasattr(self._shell, "get_parent") else {}
+        return request.get("metadata", {}).get("cellId")
+
+    def _cell_starts(self, info: Any) -> None:
+        if info.cell_id == self._cell:
+            self.close()
+
+    def close(self) -> None:
+        if getattr(self, "comm", None):
+            self.pause()
+            with self._lock:
+                self._frames = []
+                if getattr(self, "_cell", None):
+                    # Not at once: the list of callbacks may be in the middle of being called.
+                    threading.Timer(
+                        1, self._shell.events.unregister, ["pre_run_cell", self._cell_starts]
+                    ).start()
+                    self._cell = None
+                super().close()
+
+    def _lay_out(self) -> list[widgets.Widget]:
+        parts = super()._lay_out()
+        self._run_button = button(
+            "Run", "play", "Run or pause", lambda: self.pause() if self.running else self.run()
+        )
+        self._run_button.button_style = "primary"
+        self.progress = widgets.FloatProgress(max=1, tooltip="Progress")
+        self.scrubber = widgets.IntSlider(
+            max=0, readout=False, description="Time", style={"description_width": "initial"}
+        )
+        self.scrubber.observe(self._scrubbed, "value")
+        step = button("Step", "step-forward", "Take one time step", self.step)
+        again = button("Restart", "fast-backward", "Start again with these values", self.restart)
+        transport = widgets.HBox([self._run_button, step, again, self.scrubber, self.progress]).add_class(
+            "bw-transport"
+        )
+        self._plots.children = [transport, *self._plots.children]
+        return parts
+
+    @property
+    def running(self) -> bool:
+        return not self._stop.is_set()
+
+    def run(self) -> None:
+        """Run in the background until the duration is reached. A finished run starts again."""
+        with self._lock:
+            if self.running:
+                return
+            if self._finished():
+                self.restart()
+            self._stop = threading.Event()  # a new one, so that an old thread cannot come back to life
+            self._run_button.description, self._run_button.icon = "Pause", "pause"
+            threading.Thread(target=self._work, args=[self._stop], daemon=True).start()
+
+    def pause(self) -> None:
+        self._stop.set()
+        self._run_button.description, self._run_button.icon = "Run", "play"
+
+    def step(self) -> None:
+        self.pause()
+        with self._lock:
+            self._attempt(self._step_and_show)
+
+    def restart(self) -> None:
+        """Begin again with the present values."""
+        with self._lock:
+            self._fresh = True
+            self._changed()
+
+    def gif(self) -> bytes:
+        """The run so far as an animation."""
+        from ...plots._print import gif
+
+        with self._lock:
+            frames, history = self._frames[:: -(-len(self._frames) // 60)], self.result.history
+        pictures = [self._frame_view(self.parameters, history, frame.snapshot).charts[0] for frame in frames]
+        return gif([picture for picture in pictures if isinstance(picture, Picture)])
+
+    def _downloads(self) -> dict[str, tuple[str, bytes]]:
+        self.pause()
+        return super()._downloads() | {"gif": ("image/gif", self.gif())}
+
+    def _load(self, parameters: Any) -> None:
+        if not self._loading:
+            self.pause()
+            self._fresh = True
+            super()._load(parameters)
+
+    def _compute(self, parameters: Any) -> Any:
+        if self._fresh or any(
+            getattr(parameters, n) != getattr(self.parameters, n) for n in self._restarting
+        ):
+            simulation = self._begin(parameters)
+            self._frames, self._script, self._fresh = [], [(0.0, parameters)], False
+            self._stride, self._frame_count = 1, 0
+            self._record(simulation)
+            return simulation
+        if self._live_settings(parameters) != self._live_settings(self.parameters):
+            self.result.change(**self._live_settings(parameters))
+            self._script = [
+                *(entry for entry in self._script if entry[0] < self.result.time),
+                (self.result.time, parameters),
+            ]
+        return self.result
+
+    def _present(self, parameters: Any, result: Any) -> View:
+        rows, snapshot = self._frames[self._shown]
+        self.progress.value = snapshot.time / parameters.duration
+        view = self._frame_view(parameters, result.history[:rows], snapshot)
+        return replace(view, notices=[*view.notices, *result.notices])
+
+    def _code(self) -> str:
+        code = self._begin_code(self._script[0][1])
+        ends = [start for start, _ in self._script[1:]] + [self.result.time]
+        for (start, parameters), end in zip(self._script, ends, strict=True):
+            if start:
+                changes = ", ".join(
+                    f"{name}={value!r}" for name, value in self._live_settings(parameters).items()
+                )
+                code += f"result.change({changes})\n"
+            code += f"result.run({end - start:.10g})  # hours\n"
+        return code
+
+    def _record(self, simulation: Any) -> None:
+        """Make the present the last frame. The one before stays only if it falls on the stride."""
+        if self._frames and (self._frame_count - 1) % self._stride:
+            self._frames.pop()
+        if len(self._frames) >= MOST_FRAMES:
+            self._frames, self._stride = self._frames[::2], 2 * self._stride
+        self._frames.append(Frame(len(simulation._table), self._snapshot(simulation)))
+        self._frame_count += 1
+        self._shown = len(self._frames) - 1
+        self._moving_scrubber = True
+        with self.scrubber.hold_sync():
+            self.scrubber.max = self._shown
+            self.scrubber.value = self._shown
+        self._moving_scrubber = False
+
+    def _scrubbed(self, change: Any) -> None:
+        # While it runs, a change is our own or the front end's late echo of it.
+        if not self.running and not self._moving_scrubber:
+            with self._lock:
+                self._shown = min(change.new, len(self._frames) - 1)
+                self._attempt(self._show)
+
+    def _finished(self) -> bool:
+        return self.result.ended or self.result.time >= self.parameters.duration - 1e-9
+
+    def _show(self, *, curves: bool = True) -> None:
+        self._draw(self._present(self.parameters, self.result), curves=curves)
+
+    def _step_and_show(self) -> None:
+        self._step_once()
+        self._record(self.result)
+        self._show()
+
+    def _work(self, stop: threading.Event) -> None:
+        def frame() -> None:
+            for _ in range(self._steps_a_frame()):
+                if not (stop.is_set() or self._finished() or time.monotonic() > due):
+                    self._step_once()
+            self._record(self.result)
+            # Curves cost the browser more than the picture does.
+            self._show(curves=self._frame_count % 4 == 0 or self._finished())
+
+        while not stop.is_set():
+            due = time.monotonic() + 1 / FRAMES_A_SECOND
+            with self._lock:
+                if stop.is_set():
+                    break
+                if not self.error:  # a bad value holds the run until it is mended
+                    self._attempt(frame)
+                    if self.error or self._finished():
+                        self.pause()
+            stop.wait(max(due - time.monotonic(), 0.005))
+        with self._lock:
+            if self._frames and not self.error:
+                self._attempt(self._show)

@@ -1,0 +1,186 @@
+"""Xavier et al.'s film, growing and detaching."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..core._parameters import Parameters, parameter, same_as
+from ..core.kinetics import Array
+from ..core.units import day, g_per_litre, um
+from ..models import particles
+from ..papers import xavier
+from ..plots.particles import COLOURINGS, _picture
+from ..plots.xavier import _rates_chart, _thickness_chart
+from ._frame import View
+from ._frame.run_panel import FRAMES_A_SECOND, RunPanel
+
+_FLASH = 18.0  # hours for which a sloughed cluster stays in the picture
+_ONE, _TWO = "I: cells and oxygen", "II: with EPS and inerts"
+_ONLY_IN = {"k_det": _ONE, "k_det_two": _TWO, "substrate": _TWO}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings(Parameters):
+    k_det: float = parameter(
+        "",
+        "Detachment: the surface retreats at k_det × height²",
+        0.95,
+        symbol="k_det",
+        unit="1/m/h",
+        most=1e6,
+        slider=(0.3, 300),
+        log=True,
+    )
+    k_det_two: float = parameter(
+        "",
+        "Detachment: the surface retreats at k_det × height² / density",
+        1e-3 / 2.8,
+        symbol="k_det",
+        unit="g/L/µm/h",
+        most=100,
+        slider=(1e-4, 1e-2),
+        log=True,
+    )
+    oxygen: float = parameter("Oxygen", "In the bulk", 4.0, unit="mg/L", most=50, slider=(0, 12))
+    substrate: float = parameter(
+        "Substrate", "In the bulk", 100.0, unit="mg/L", most=1e4, slider=(0.5, 200), log=True
+    )
+    colour_by: str = parameter(
+        "Colour by", "What a particle's colour shows", COLOURINGS[0], choices=COLOURINGS
+    )
+    pace: float = parameter(
+        "Pace", "Simulated days a second, roughly", 4.0, unit="d/s", above=0, most=100, slider=(1, 20)
+    )
+    case: str = parameter("Case", "The paper's case study", _ONE, choices=(_ONE, _TWO))
+    duration: float = parameter(
+        "Duration", "Of the run", 100 * day, unit="d", above=0, most=1000 * day, slider=(10 * day, 365 * day)
+    )
+    boundary_layer: float = same_as(
+        particles.Settings, "boundary_layer", 200 * um, most=2000 * um, slider=(0, 400 * um)
+    )
+    boundary_shape: str = same_as(particles.Settings, "boundary_shape", "flat")
+    dimensions: int = same_as(particles.Settings, "dimensions", 2)
+    width: float = same_as(
+        particles.Settings,
+        "width",
+        1600 * um,
+        meaning="Of the film; a quarter of this in 3-D",
+        least=400 * um,
+        most=4000 * um,
+        slider=(400 * um, 4000 * um),
+    )
+    cut: float = parameter("Slice at", "In 3-D, where the section is taken", 0.5, most=1, slider=(0, 1))
+    division_radius: float = same_as(
+        particles.Settings, "division_radius", 6 * um, least=4 * um, most=12 * um, slider=(4 * um, 12 * um)
+    )
+    seed: int = parameter("Seed", "Of the random numbers", 0, integer=True, most=2**32, slider=(0, 20))
+
+
+class ParticlePanel(RunPanel):
+    """k_det and the bulk concentrations can be changed while it runs. ``result`` is a particles.Simulation."""
+
+    _title = "Detachment"
+    _featured = ("k_det", "k_det_two", "oxygen", "substrate", "colour_by", "pace")
+    _restarting = ("case", "dimensions", "width", "division_radius", "seed")
+    _chart_height = 125
+
+    def _presets(self) -> dict[str, Settings]:
+        one = {"IE: low detachment": "IE", "ID": "ID", "IC": "IC", "IB": "IB", "IA: high detachment": "IA"}
+        two = Settings(case=_TWO, colour_by="composition")
+        return {
+            **{label: Settings(k_det=xavier.CASE_ONE[name]) for label, name in one.items()},
+            "ID in 3-D (Fig. 6)": Settings(k_det=3.2, dimensions=3, duration=40 * day),
+            **{name: replace(two, substrate=substrate) for name, substrate in xavier.CASE_TWO.items()},
+            "IIA, Table IV's values": replace(
+                two, k_det_two=3e-3, division_radius=8 * um, boundary_layer=100 * um
+            ),
+        }
+
+    def _applies(self, name: str, parameters: Settings) -> bool:
+        return _ONLY_IN.get(name, parameters.case) == parameters.case and (
+            name != "cut" or parameters.dimensions == 3
+        )
+
+    def _live_settings(self, parameters: Settings) -> dict[str, Any]:
+        p = parameters
+        shared = {"boundary_layer": p.boundary_layer, "boundary_shape": p.boundary_shape}
+        if p.case == _ONE:
+            return {"k_det": p.k_det, "bulk": {"oxygen": p.oxygen}, **shared}
+        return {
+            "k_det": p.k_det_two * g_per_litre / um,
+            "bulk": {"substrate": p.substrate, "oxygen": p.oxygen},
+            **shared,
+        }
+
+    def _model_arguments(self, p: Settings) -> dict[str, Any]:
+        width = p.width / 4 if p.dimensions == 3 else p.width
+        return self._live_settings(p) | {
+            "dimensions": p.dimensions,
+            "width": width,
+            "division_radius": p.division_radius,
+        }
+
+    def _begin(self, parameters: Settings) -> particles.Simulation:
+        self._leaving: list[tuple[float, Array]] = []
+        preset = xavier.case_one if parameters.case == _ONE else xavier.case_two
+        return particles.Simulation(preset(**self._model_arguments(parameters)), seed=parameters.seed)
+
+    def _begin_code(self, parameters: Settings) -> str:
+        arguments = "".join(
+            f"    {name}={value!r},\n" for name, value in self._model_arguments(parameters).items()
+        )
+        return (
+            "from workbench.models import particles\nfrom workbench.papers import xavier\n\n"
+            f"parameters = xavier.case_{'one' if parameters.case == _ONE else 'two'}(  # g, m and h\n{arguments})\n"
+            f"result = particles.Simulation(parameters, seed={parameters.seed})\n"
+        )
+
+    def _steps_a_frame(self) -> int:
+        return max(1, round(self.parameters.pace * day / self.result.parameters.time_step / FRAMES_A_SECOND))
+
+    def _step_once(self) -> None:
+        self.result.step()
+        self._leaving = [(time, gone) for time, gone in self._leaving if time > self.result.time - _FLASH]
+        self._leaving.append((self.result.time, self.result._state.leaving))
+
+    def _snapshot(self, simulation: particles.Simulation) -> particles.Snapshot:
+        # The model drops a cluster at once; here it drifts away, so that the eye can catch it.
+        adrift = [
+            gone + np.array([3, 0, 4, 0]) * um * (simulation.time - time) for time, gone in self._leaving
+        ]
+        return replace(simulation.snapshot(), sloughed=np.concatenate([np.empty((0, 4)), *adrift]))
+
+    def _frame_view(self, parameters: Settings, history: pd.DataFrame, snapshot: particles.Snapshot) -> View:
+        now, recent = history.iloc[-1], history[-160:].mean()
+        share = recent.sloughing / recent.detachment if recent.detachment else 0
+        picture = _picture(snapshot, parameters.colour_by, height=history.thickness.max(), cut=parameters.cut)
+        return View(
+            rows=[
+                [picture],
+                [
+                    _thickness_chart("Thickness", history, parameters.duration),
+                    _rates_chart("Detachment", history, parameters.duration),
+                ],
+            ],
+            readouts={
+                "Thickness": f"{now.thickness / um:.0f} µm",
+                "Porosity": f"{now.porosity:.2f}",
+                "Production": f"{now.production:.3f} g/m²/h",
+                "Sloughed, last 10 days": f"{share:.0%}",
+            },
+            regime=_regime(now, share),
+        )
+
+
+def _regime(now: pd.Series, sloughed_share: float) -> str:
+    if now.time == 0:
+        return "One layer of cells covers the surface. Press Run."
+    if not now.biomass:
+        return "The film has washed out."
+    if sloughed_share > 0.02:
+        return "Fingers wear through at their starved necks, and slough off whole."
+    if now.roughness > 0.15:
+        return "Bumps reach richer water and outgrow the hollows: fingers are forming."
+    return "The film is smooth, and loses biomass only by erosion."
