@@ -66,10 +66,9 @@ def solute_step():
     start = solutes.resized(before, rows + 1, np.array([4.0]))
 
     def ours():
-        grid = {"biomass": biomass[None, :, None], "filled": 0 * biomass[:, None], "cell_size": size}
-        ceilings = np.full((1, 1, 128), rows + 0.5)
+        operators = solutes.operators(processes, 0 * biomass[:, None], np.full((1, 1, 128), rows + 0.5))
         return solutes.steady(
-            processes, **grid, ceilings=ceilings, bulk=np.array([4.0]), start=start
+            processes, operators, biomass[None, :, None], np.array([4.0]), start, size
         ).concentration
 
     def direct():
@@ -78,9 +77,7 @@ def solute_step():
 
     seconds = [min(timeit.repeat(solve, number=1, repeat=9)) * 1e3 for solve in (ours, direct)]
     gap = np.abs(ours()[0, :rows, 0] - direct()).max()
-    print(
-        f"solute step: {seconds[0]:.2f} ms; scipy's sparse direct solver {seconds[1]:.1f} ms; they differ by {gap:.0e} mg/L"
-    )
+    print(f"solute step: {seconds[0]:.2f} ms, sparse direct {seconds[1]:.1f} ms; apart by {gap:.0e} mg/L")
 
 
 def memory():
@@ -88,9 +85,7 @@ def memory():
     tracemalloc.start()
     held = [tracemalloc.get_traced_memory()[0] for _ in range(2) if run.run(50 * day, progress=False)]
     tracemalloc.stop()
-    print(
-        f"memory grows by {(held[1] - held[0]) / 800:.0f} bytes a step; a row of history is {run.history.shape[1] * 8} and its wrapper"
-    )
+    print(f"memory grows by {(held[1] - held[0]) / 800:.0f} bytes a step: a row of history")
 
 
 def first_compile():

@@ -4,6 +4,7 @@ python benchmarks/running_panel.py
 """
 
 import statistics
+import subprocess
 import sys
 import tempfile
 import time
@@ -11,8 +12,6 @@ from pathlib import Path
 
 import nbformat
 from nbclient import NotebookClient
-
-from workbench import cli
 
 ROOT = Path(__file__).parents[1]
 sys.path.insert(0, str(ROOT / "tests"))
@@ -73,6 +72,7 @@ def lessons():
 
 
 if __name__ == "__main__":
-    cli.main(["compile"])
+    # Not in this process, whose peak memory the kernels would inherit.
+    subprocess.run([sys.executable, "-m", "workbench", "compile"], check=True)
     panel()
     lessons()

@@ -66,7 +66,8 @@ def test_typing_presets_and_downloads(lab):
 
 
 def test_a_run_pauses_and_stops_when_its_cell_is_rerun(lab):
-    count = "import threading, time; time.sleep(1); print(sum('_work' in t.name for t in threading.enumerate()), 'running')"
+    count = "import threading, time\ntime.sleep(1)\n"
+    count += "print(sum('_work' in t.name for t in threading.enumerate()), 'running')"
     lab.write("run.ipynb", "from workbench import panels\npanels.ParticlePanel(duration=9000)", count)
 
     def run_cell(index):

@@ -25,10 +25,10 @@ def steady(occupied, ceiling, size, film_diffusivity=None, rate=50, tolerance=1e
         },
     )
     shape = occupied.shape[1:]
+    operators = solutes.operators(processes, occupied * 1.0, np.full((1, *shape), ceiling))
     return solutes.steady(
-        processes, biomass=occupied[None] * 1.0, filled=occupied * 1.0, ceilings=np.full((1, *shape), ceiling),
-        bulk=np.ones(1), start=np.empty((1, 0, *shape)), cell_size=size, tolerance=tolerance,
-    )  # fmt: skip
+        processes, operators, occupied[None] * 1.0, np.ones(1), np.empty((1, 0, *shape)), size, tolerance
+    )
 
 
 @pytest.mark.parametrize("shape", [(1, 1), (1, 2), (1, 7), (3, 3)])

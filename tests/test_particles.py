@@ -29,7 +29,7 @@ def with_growth(parameters, solute=None, **changes):
     return replace(parameters, processes=replace(matrix, reactions={"growth": growth}, solutes=solutes))
 
 
-def assert_books_balance(simulation):
+def assert_books_balance(simulation, flux_within=0.01):
     history = simulation.history
     grown, *lost = (
         history[name].sum() * simulation.parameters.time_step
@@ -39,7 +39,7 @@ def assert_books_balance(simulation):
     assert simulation.sloughed.mass.sum() == pytest.approx(lost[1])
     for name in simulation.parameters.processes.solutes:
         assert history[f"{name}_flux"].to_numpy() == pytest.approx(
-            history[f"{name}_uptake"], rel=0.01, abs=1e-4
+            history[f"{name}_uptake"], rel=flux_within, abs=1e-4
         )
         assert simulation.snapshot().concentration[name].min() >= 0
     assert np.isfinite(history).all(axis=None)
@@ -215,7 +215,7 @@ def test_profiles_add_up_to_the_history():
         ({"detachment": "cubic"}, "detachment"),
         ({"detachment": lambda site: -site.height}, "detachment speed"),
         ({"bulk": {"oxigen": 4}}, "did you mean 'oxygen'"),
-        ({"bulk": {}}, "no concentration for 'oxygen'"),
+        ({"bulk": {}}, "no value for 'oxygen'"),
         ({"oxygen": lambda time: 4 - time}, r"bulk\['oxygen'\] at 4.5 h"),
         ({"time_step": 1e-6}, "limit of 2,000,000 steps"),
     ],

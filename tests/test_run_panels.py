@@ -36,9 +36,9 @@ def test_it_runs_to_the_end_and_can_be_scrubbed_and_exported(panel):
     assert (panel.error, panel.result.time, panel.progress.value) == ("", 60, 1)
     end = panel._charts[0].image.value
     panel.scrubber.value = 0
-    assert (panel.progress.value, panel.result.time) == (0, 60)
+    assert panel.result.time == 60
     assert panel._charts[0].image.value != end
-    assert Image.open(io.BytesIO(panel.gif())).n_frames == panel.scrubber.max + 1 > 2
+    assert Image.open(io.BytesIO(panel.gif())).n_frames == len(panel._frames) > 2
 
 
 def test_a_change_acts_on_the_run_and_shows_in_the_code(panel):

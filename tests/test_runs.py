@@ -8,14 +8,17 @@ import numpy as np
 import pytest
 
 from workbench.core._spatial import storage
-from workbench.models import particles
+from workbench.models import automaton, particles
+from workbench.papers.skoneczny import phenol
 from workbench.papers.xavier import case_one, case_two
 
 CASES = {
+    "field": (automaton, phenol(width=2e-4)),
+    "walk": (automaton, phenol(width=1e-4, diffusion="random_walk")),
     "particles": (
         particles,
         case_two(width=3e-4, substrate=particles.Tank(inflow=50, residence_time=1, specific_area=9)),
-    )
+    ),
 }
 
 

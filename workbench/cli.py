@@ -96,13 +96,14 @@ def _compile(arguments: Sequence[str]) -> int:
         prog="biofilm-workbench compile",
         description="Compile the 2-D and 3-D models now, so that no lesson has to wait.",
     ).parse_args(arguments)
-    from .models import particles
-    from .papers import xavier
+    from .models import automaton, particles
+    from .papers import skoneczny, xavier
     from .plots.particles import _picture
 
     _picture(
         particles.simulate(xavier.case_two(boundary_shape="following"), duration=3, progress=False).snapshot()
     )
+    automaton.simulate(skoneczny.phenol(diffusion="random_walk"), duration=5, progress=False)
     return 0
 
 

@@ -4,6 +4,7 @@ from importlib import import_module
 from typing import Any
 
 _MODULES = {
+    "AutomatonPanel": "_automaton",
     "BatchPanel": "_batch",
     "ErosionPanel": "_erosion",
     "FilmPanel": "_film",

@@ -14,7 +14,7 @@ from ..papers import xavier
 from ..plots.particles import COLOURINGS, _picture
 from ..plots.xavier import _rates_chart, _thickness_chart
 from ._frame import View
-from ._frame.run_panel import FRAMES_A_SECOND, RunPanel
+from ._frame.run_panel import FRAMES_A_SECOND, SEED, RunPanel
 
 _FLASH = 18.0  # hours for which a sloughed cluster stays in the picture
 _ONE, _TWO = "I: cells and oxygen", "II: with EPS and inerts"
@@ -75,7 +75,7 @@ class Settings(Parameters):
     division_radius: float = same_as(
         particles.Settings, "division_radius", 6 * um, least=4 * um, most=12 * um, slider=(4 * um, 12 * um)
     )
-    seed: int = parameter("Seed", "Of the random numbers", 0, integer=True, most=2**32, slider=(0, 20))
+    seed: int = parameter(**SEED)
 
 
 class ParticlePanel(RunPanel):
@@ -83,6 +83,7 @@ class ParticlePanel(RunPanel):
 
     _title = "Detachment"
     _featured = ("k_det", "k_det_two", "oxygen", "substrate", "colour_by", "pace")
+    _model = particles
     _restarting = ("case", "dimensions", "width", "division_radius", "seed")
     _chart_height = 125
 
@@ -103,39 +104,20 @@ class ParticlePanel(RunPanel):
             name != "cut" or parameters.dimensions == 3
         )
 
-    def _live_settings(self, parameters: Settings) -> dict[str, Any]:
+    def _model_call(self, parameters: Settings) -> tuple[Any, dict[str, Any]]:
         p = parameters
-        shared = {"boundary_layer": p.boundary_layer, "boundary_shape": p.boundary_shape}
+        shared = {
+            name: getattr(p, name)
+            for name in ("oxygen", "boundary_layer", "boundary_shape", "dimensions", "division_radius")
+        }
+        shared["width"] = p.width / 4 if p.dimensions == 3 else p.width
         if p.case == _ONE:
-            return {"k_det": p.k_det, "bulk": {"oxygen": p.oxygen}, **shared}
-        return {
-            "k_det": p.k_det_two * g_per_litre / um,
-            "bulk": {"substrate": p.substrate, "oxygen": p.oxygen},
-            **shared,
-        }
-
-    def _model_arguments(self, p: Settings) -> dict[str, Any]:
-        width = p.width / 4 if p.dimensions == 3 else p.width
-        return self._live_settings(p) | {
-            "dimensions": p.dimensions,
-            "width": width,
-            "division_radius": p.division_radius,
-        }
+            return xavier.case_one, {"k_det": p.k_det, **shared}
+        return xavier.case_two, {"k_det": p.k_det_two * g_per_litre / um, "substrate": p.substrate, **shared}
 
     def _begin(self, parameters: Settings) -> particles.Simulation:
         self._leaving: list[tuple[float, Array]] = []
-        preset = xavier.case_one if parameters.case == _ONE else xavier.case_two
-        return particles.Simulation(preset(**self._model_arguments(parameters)), seed=parameters.seed)
-
-    def _begin_code(self, parameters: Settings) -> str:
-        arguments = "".join(
-            f"    {name}={value!r},\n" for name, value in self._model_arguments(parameters).items()
-        )
-        return (
-            "from workbench.models import particles\nfrom workbench.papers import xavier\n\n"
-            f"parameters = xavier.case_{'one' if parameters.case == _ONE else 'two'}(  # g, m and h\n{arguments})\n"
-            f"result = particles.Simulation(parameters, seed={parameters.seed})\n"
-        )
+        return super()._begin(parameters)
 
     def _steps_a_frame(self) -> int:
         return max(1, round(self.parameters.pace * day / self.result.parameters.time_step / FRAMES_A_SECOND))

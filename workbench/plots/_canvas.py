@@ -1,6 +1,6 @@
 """Pictures of a film in section. Thousands of marks are too slow for a browser, so these are pixels."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cache, lru_cache
 from pathlib import Path
 from typing import NamedTuple
@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image, ImageDraw, ImageFont
 
+from ..core._parameters import Spec
 from ..core._spatial.jit import kernel
 from ..core.kinetics import Array
 from ..core.units import um
@@ -31,6 +32,19 @@ class Scale(NamedTuple):
     def __call__(self, values: Array) -> Pixels:
         levels = np.clip(values * (255 / (self.top or 1)), 0, 255).astype(np.uint8)
         return np.take(_table(self.colours, self.bands), levels, axis=0)
+
+
+def steady_zoom(width: float, height: float, pixels: int, rows: int = HEIGHT) -> float:
+    """The whole width if the film is low enough, and then further out in steps, so that the view is steady."""
+    zoom = pixels / width
+    while 1.08 * height * zoom > rows:
+        zoom /= 1.3
+    return zoom
+
+
+def chosen_solute(fields: Mapping[str, Array], solute: str | None) -> str:
+    Spec(label="", choices=tuple(fields), optional=True).check("solute", solute)
+    return solute or ("oxygen" if "oxygen" in fields else next(iter(fields)))
 
 
 def field_scale(name: str, field: Array) -> Scale:
@@ -96,10 +110,11 @@ def field_pixels(field: Array, cell_size: float, scale: Scale, zoom: float, widt
 
 def captioned(pixels: Pixels, zoom: float, scales: Sequence[Scale]) -> Image.Image:
     """The pixels on their substratum, over a strip with a scale bar and colour bars."""
-    image = Image.new("RGB", (WIDTH, HEIGHT + FOOTER), "white")
+    image = Image.new("RGB", (WIDTH, len(pixels) + FOOTER), "white")
     image.paste(Image.fromarray(pixels))
     image.paste(
-        _footer(zoom, tuple(scale._replace(top=float(f"{scale.top:.2g}")) for scale in scales)), (0, HEIGHT)
+        _footer(zoom, tuple(scale._replace(top=float(f"{scale.top:.2g}")) for scale in scales)),
+        (0, len(pixels)),
     )
     return image
 

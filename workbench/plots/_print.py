@@ -2,7 +2,7 @@
 
 import io
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import matplotlib.figure
@@ -78,7 +78,16 @@ def _place(axes: Axes, picture: Picture) -> None:
     dress(axes, picture.title, "", "")
     marks = [Line2D([], [], marker="o", linestyle="", color=c, label=name) for name, c in picture.key.items()]
     if marks:
-        axes.legend(handles=marks, loc="upper right", ncols=len(marks), fontsize=8.5, edgecolor="none")
+        axes.legend(
+            handles=marks,
+            loc="lower right",
+            bbox_to_anchor=(1, 1),
+            borderaxespad=0,
+            borderpad=0.1,
+            ncols=len(marks),
+            fontsize=8.5,
+            edgecolor="none",
+        )
 
 
 def figure(
@@ -111,7 +120,7 @@ def figure(
     return page
 
 
-def gif(pictures: Sequence[Picture]) -> bytes:
+def gif(pictures: Iterable[Picture]) -> bytes:
     """An endless animation, with each picture's title in its corner."""
     frames, data = [], io.BytesIO()
     for picture in pictures:

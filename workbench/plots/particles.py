@@ -47,14 +47,6 @@ def _layers(snapshot: Snapshot, colour_by: str) -> list[tuple[Array, Array]]:
     ]
 
 
-def _zoom(width: float, height: float, pixels: int) -> float:
-    """The whole width if the film is low enough, and then further out in steps, so that the view is steady."""
-    zoom = pixels / width
-    while 1.08 * height * zoom > HEIGHT:
-        zoom /= 1.3
-    return zoom
-
-
 def _section(
     snapshot: Snapshot, layers: list[tuple[Array, Array]], solute: str, zoom: float, pixels: int, cut: float
 ) -> tuple[_canvas.Pixels, Scale]:
@@ -97,14 +89,11 @@ def _picture(
     title: str = "",
 ) -> Picture:
     Spec(label="", choices=COLOURINGS).check("colour_by", colour_by)
-    Spec(label="", choices=tuple(snapshot.concentration), optional=True).check("solute", solute)
-    solute = solute or (
-        "oxygen" if "oxygen" in snapshot.concentration else next(iter(snapshot.concentration))
-    )
+    solute = _canvas.chosen_solute(snapshot.concentration, solute)
     width, height = snapshot.parameters.width, max(height, snapshot.thickness)
     solid = snapshot.parameters.dimensions == 3
     pixels = WIDTH - (HEIGHT + 10) * solid
-    zoom = _zoom(width, height, pixels)
+    zoom = _canvas.steady_zoom(width, height, pixels)
     image, scale = _section(snapshot, _layers(snapshot, colour_by), solute, zoom, pixels, cut)
     scales = [scale, *[_GROWTH] * (colour_by == "growth_rate")]
     title = title or f"Day {snapshot.time / day:.1f}"
@@ -153,7 +142,7 @@ def save_gif(snapshots: Sequence[Snapshot], path: PathLike, colour_by: str = "gr
     if not len(snapshots):
         raise ValueError("snapshots is empty")
     height = max(snapshot.thickness for snapshot in snapshots)
-    Path(path).write_bytes(gif([_picture(snapshot, colour_by, height=height) for snapshot in snapshots]))
+    Path(path).write_bytes(gif(_picture(snapshot, colour_by, height=height) for snapshot in snapshots))
 
 
 def rotatable(snapshot: Snapshot, colour_by: str = "growth_rate") -> Any:

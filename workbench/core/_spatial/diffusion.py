@@ -21,7 +21,7 @@ class Operator(NamedTuple):
 
 
 @kernel
-def assemble(diffusivity: Array, ceiling: Array) -> Operator:
+def assemble(diffusivity: Array, ceiling: Array, harmonic: bool) -> Operator:
     """The bulk begins at the height ``ceiling[y, x]``, in cells. A link that crosses it is cut short there."""
     rows, depth, width = diffusivity.shape
     strides = np.array([1, width, width * depth])
@@ -42,7 +42,8 @@ def assemble(diffusivity: Array, ceiling: Array) -> Operator:
             if z2 == rows or there == here:
                 continue
             under, under2 = ceiling[y, x] - z - 0.5, ceiling[y2, x2] - z2 - 0.5
-            link = 2 / (1 / diffusivity[z, y, x] + 1 / diffusivity[z2, y2, x2])
+            near, far = diffusivity[z, y, x], diffusivity[z2, y2, x2]
+            link = 2 / (1 / near + 1 / far) if harmonic else (near + far) / 2
             if under > 0 and under2 > 0:
                 total[here] += link
                 total[there] += link

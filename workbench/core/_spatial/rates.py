@@ -1,6 +1,7 @@
 """The process matrix, evaluated in compiled code."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..kinetics import Array
 from ..processes import Arrays
@@ -52,3 +53,27 @@ def solute_source(
                 -rest * slope, 0.0
             )  # dropping an inhibited slope keeps the system definite
     return source, stiffness, turnover
+
+
+@kernel
+def react(
+    matrix: Arrays, rates: Array, cells: NDArray[np.int64], mass: Array, time_step: float
+) -> tuple[Array, float, float]:
+    """One Euler step at the rates that the solutes were solved with, so that the two balance.
+
+    Returns the new masses, and the totals made by reactions that add biomass and lost to the others.
+    """
+    after, grown, decayed = mass.copy(), 0.0, 0.0
+    for reaction in range(len(rates)):
+        yields, catalyst, total = matrix.particulate_yields[reaction], matrix.catalyst[reaction], 0.0
+        for i in range(len(mass)):
+            extent = time_step * rates[reaction, cells[i]] * mass[i, catalyst]
+            for k in range(len(yields)):
+                if yields[k] < 0:  # a particle or cell cannot lose more than it has
+                    extent = min(extent, after[i, k] / -yields[k])
+            for k in range(len(yields)):
+                after[i, k] = max(after[i, k] + extent * yields[k], 0.0)
+            total += extent
+        grown += total * max(yields.sum(), 0.0)
+        decayed += total * max(-yields.sum(), 0.0)
+    return after, grown, decayed

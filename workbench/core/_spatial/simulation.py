@@ -12,6 +12,7 @@ from tqdm.auto import tqdm
 from .._parameters import Spec
 from .._summary import Row, Summary
 from ..kinetics import Array
+from ..processes import ProcessMatrix
 from ..units import day, um
 from . import storage
 
@@ -34,6 +35,23 @@ class Step(NamedTuple):
     sloughed: Sequence[tuple[float, float]] = ()
 
 
+def mass_measures(processes: ProcessMatrix, held: Array) -> dict[str, float]:
+    """From each particulate's g/m²: the total, and how thick each would lie if packed solid."""
+    measures = {"biomass": float(held.sum())}
+    for (name, particulate), mass in zip(processes.particulates.items(), held, strict=True):
+        measures |= {f"{name}_mass": mass, f"{name}_thickness": mass / particulate.density}
+    return measures
+
+
+def rate_measures(amounts: Sequence[float], scale: float) -> dict[str, float]:
+    """From the amounts grown, decayed, eroded and sloughed in a step."""
+    rates = {
+        name: amount * scale
+        for name, amount in zip(("production", "decay", "erosion", "sloughing"), amounts, strict=True)
+    }
+    return rates | {"detachment": rates["erosion"] + rates["sloughing"]}
+
+
 class Simulation(Summary):
     """A run that can be stepped, continued, changed and saved. The same seed gives the same run."""
 
@@ -48,9 +66,14 @@ class Simulation(Summary):
     def _advance(self, rng: np.random.Generator) -> Step:
         raise NotImplementedError
 
+    def _expected_shapes(self) -> list[tuple[int, ...]]:
+        raise NotImplementedError
+
     def _check_state(self) -> None:
         """Raise ValueError if a loaded state would take compiled code out of bounds."""
-        raise NotImplementedError
+        for name, array, shape in zip(self._state._fields, self._state, self._expected_shapes(), strict=True):
+            if array.shape != shape or (name != "density" and array.min(initial=0) < 0):
+                raise ValueError(f"{name} does not fit the parameters")
 
     def __init__(self, parameters: Any, *, seed: int = 0) -> None:
         self._require_parameters(parameters)
@@ -112,11 +135,35 @@ class Simulation(Summary):
         """Each sloughed cluster: time, equivalent diameter, and mass for each area of substratum."""
         return pd.DataFrame(np.reshape(self._sloughed, (-1, 3)), columns=_SLOUGH_COLUMNS)
 
-    def change(self, **changes: Any) -> None:
-        """Go on with other parameter values."""
-        self._adopt(dataclasses.replace(self._parameters, **changes))
+    def averages(self, since: float = 0.0) -> pd.Series:
+        """Time averages of the history from ``since`` on (Xavier et al.'s Eqs. 10 and 13), and more.
 
-    def _adopt(self, parameters: Any) -> None:
+        That is, the ``sloughed_share`` of the detached mass, ``retention_time`` (Eq. 17) and, for each solute,
+        the ``_limited`` thickness that it does not reach (Eqs. 14-15). Where the solutes include
+        "substrate" and "oxygen" there is also ``observed_yield`` (Eq. 16).
+        """
+        DURATION.check("since", since)
+        history = self.history
+        steps = history.time.diff()[history.time > since]
+        if steps.empty:
+            raise ValueError(f"since must be before the end of the run at {self.time:g} h, not {since:g}")
+        late = history.loc[steps.index].drop(columns="time")
+        # pandas gives infinity or NaN for a division by zero, which is right: no detachment, no end.
+        late["retention_time"] = late.biomass / late.detachment
+        for name in self.parameters.processes.solutes:
+            late[f"{name}_limited"] = late.thickness - late[f"{name}_penetration"]
+        if {"substrate", "oxygen"} <= set(self.parameters.processes.solutes):
+            late["observed_yield"] = late.substrate_uptake / late.oxygen_uptake
+        means = late.mul(steps / steps.sum(), axis=0).sum(min_count=1)
+        means["sloughed_share"] = means.sloughing / means.detachment if means.detachment else 0.0
+        return means
+
+    def change(self, parameters: Any = None, /, **changes: Any) -> None:
+        """Go on with other parameters: a whole new set, some named values, or both."""
+        parameters = self._parameters if parameters is None else parameters
+        self._require_parameters(parameters)
+        parameters = dataclasses.replace(parameters, **changes)
+
         def frame(of: Any) -> dict[str, Any]:
             species = [list(of.processes.solutes), list(of.processes.particulates)]
             return {"the species": species} | {name: getattr(of, name) for name in self._fixed}

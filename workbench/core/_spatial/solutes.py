@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..errors import ConvergenceError
-from ..kinetics import Array
+from ..kinetics import Array, Haldane, Monod
 from ..processes import Arrays, ProcessMatrix
 from .diffusion import Operator, assemble, conjugate_gradients, outflow
 from .jit import kernel
@@ -89,39 +89,75 @@ def _improve(
     return False, inflow, uptake
 
 
-def diffusivities(processes: ProcessMatrix, filled: Array) -> list[Array]:
-    """Each solute's diffusivity in cells of which the fraction ``filled`` is film."""
+def operators(
+    processes: ProcessMatrix, filled: Array, ceilings: Array, *, harmonic: bool = True
+) -> list[Operator]:
+    """Each solute's diffusion, in cells of which the fraction ``filled`` is film.
+
+    ``ceilings`` is [solute, y, x], the height in cells where each boundary layer ends. Between unlike
+    cells the diffusivity is the harmonic mean, which is exact, or else the arithmetic one.
+    """
     return [
-        s.diffusivity + ((s.film_diffusivity or s.diffusivity) - s.diffusivity) * filled
-        for s in processes.solutes.values()
+        assemble(
+            s.diffusivity + ((s.film_diffusivity or s.diffusivity) - s.diffusivity) * filled,
+            ceiling,
+            harmonic,
+        )
+        for s, ceiling in zip(processes.solutes.values(), ceilings, strict=True)
     ]
 
 
 def steady(
     processes: ProcessMatrix,
-    *,
+    diffusion: list[Operator],
     biomass: Array,
-    filled: Array,
-    ceilings: Array,
     bulk: Array,
     start: Array,
     cell_size: float,
     tolerance: float = TOLERANCE,
 ) -> Fields:
-    """Solve from the concentrations ``start``. ``biomass`` is [particulate, z, y, x] in g/m³, and
-    ``ceilings`` is [solute, y, x], the height in cells where each boundary layer ends.
-    """
-    operators = [assemble(*pair) for pair in zip(diffusivities(processes, filled), ceilings, strict=True)]
-    concentration = resized(start, len(filled), bulk)
+    """Solve from the concentrations ``start``. ``biomass`` is [particulate, z, y, x] in g/m³."""
+    concentration = resized(start, biomass.shape[1], bulk)
     flat, flat_biomass = concentration.reshape(len(bulk), -1), biomass.reshape(len(biomass), -1)
     for _ in range(3000):
         outcomes = [
             _improve(
                 operator, processes._arrays, flat, flat_biomass, solute, bulk[solute], cell_size**2, tolerance
             )
-            for solute, operator in enumerate(operators)
+            for solute, operator in enumerate(diffusion)
         ]
         if all(balanced for balanced, _, _ in outcomes):
-            _, flux, uptake = np.array(outcomes).T / (filled[0].size * cell_size)
+            _, flux, uptake = np.array(outcomes).T / (biomass[0, 0].size * cell_size)
             return Fields(concentration, flux, uptake)
     raise ConvergenceError("the concentration fields did not settle")
+
+
+def _penetration(profile: Array, level: float, cell_size: float, thickness: float) -> float:
+    """From the film's top down to where a row's mean concentration falls under the level."""
+    starved = np.flatnonzero(profile < level)
+    if not len(starved):
+        return thickness
+    row = starved[-1]
+    if row + 1 == len(profile):
+        return 0.0
+    height = (row + 0.5 + (level - profile[row]) / (profile[row + 1] - profile[row])) * cell_size
+    return max(thickness - height, 0.0)
+
+
+def measures(
+    processes: ProcessMatrix, bulk: Array, fields: Fields, cell_size: float, thickness: float
+) -> dict[str, float]:
+    """A solute has run out at a tenth of its half-saturation constant or, if it has none, at 1% of the bulk."""
+    found: dict[str, float] = {}
+    profiles = fields.concentration.mean(axis=(2, 3))
+    for index, name in enumerate(processes.solutes):
+        laws = [reaction.factors.get(name) for reaction in processes.reactions.values()]
+        constants = [law.half_saturation for law in laws if isinstance(law, Monod | Haldane)]
+        level = 0.1 * min(constants) if constants else 0.01 * bulk[index]
+        found |= {
+            f"{name}_bulk": bulk[index],
+            f"{name}_flux": fields.flux[index],
+            f"{name}_uptake": fields.uptake[index],
+            f"{name}_penetration": _penetration(profiles[index], level, cell_size, thickness),
+        }
+    return found

@@ -44,7 +44,7 @@ class Sweep(Summary):
         ]
 
 
-def run_all(
+def _run_all(
     simulate: Callable[..., Any],
     cases: Mapping[Any, Any],
     duration: float,
@@ -85,3 +85,20 @@ def run_all(
         pool.shutdown(wait=False, kill_workers=True)  # type: ignore[call-arg]
     runs = {key: futures[key].result() for key, error in errors.items() if error is None}
     return Sweep(runs, {key: error for key, error in errors.items() if error is not None})
+
+
+def sweeper(simulate: Callable[..., Any]) -> Callable[..., Sweep]:
+    """A model's ``sweep`` function."""
+
+    def sweep(
+        cases: Mapping[Any, Any],
+        *,
+        duration: float,
+        seeds: Iterable[int] = (0,),
+        executor: Executor | None = None,
+        progress: bool = True,
+    ) -> Sweep:
+        """Run each case with each seed, in local processes or on any ``concurrent.futures`` executor."""
+        return _run_all(simulate, cases, duration, seeds, executor, progress)
+
+    return sweep

@@ -4,10 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core._spatial.jit import kernel
 from ...core._spatial.simulation import LimitError
+from ...core._spatial.species import inoculum_kinds
 from ...core.kinetics import Array
-from ...core.processes import Arrays
 from ._gridding import Indices, volumes
 from ._settings import MOST_PARTICLES, Settings
 
@@ -33,36 +32,10 @@ def inoculate(settings: Settings, rng: np.random.Generator) -> Particles:
     line = (np.arange(count) + 0.5) * settings.width / count
     x, y = np.meshgrid(line, line if settings.dimensions == 3 else [0.0])
     position = np.column_stack([x.ravel(), y.ravel(), np.full(x.size, settings.division_radius)])
-    shares = np.array([settings.inoculum.get(name, 0) for name in settings.processes.particulates])
-    kinds = rng.permutation(
-        np.searchsorted(shares.cumsum() / shares.sum(), (np.arange(x.size) + 0.5) / x.size)
-    )
-    mass = np.diag(settings._densities * settings._volume(settings.division_radius))[kinds]
+    mass = np.diag(settings._densities * settings._volume(settings.division_radius))[
+        inoculum_kinds(settings, x.size, rng)
+    ]
     return Particles(position, mass, np.zeros(x.size))
-
-
-@kernel
-def react(
-    matrix: Arrays, rates: Array, cells: Indices, mass: Array, time_step: float
-) -> tuple[Array, float, float]:
-    """One Euler step at the rates that the solutes were solved with, so that the two balance.
-
-    Returns the new masses, and the totals made by reactions that add biomass and lost to the others.
-    """
-    after, grown, decayed = mass.copy(), 0.0, 0.0
-    for reaction in range(len(rates)):
-        yields, catalyst, total = matrix.particulate_yields[reaction], matrix.catalyst[reaction], 0.0
-        for i in range(len(mass)):
-            extent = time_step * rates[reaction, cells[i]] * mass[i, catalyst]
-            for k in range(len(yields)):
-                if yields[k] < 0:  # a particle cannot lose more than it has
-                    extent = min(extent, after[i, k] / -yields[k])
-            for k in range(len(yields)):
-                after[i, k] = max(after[i, k] + extent * yields[k], 0.0)
-            total += extent
-        grown += total * max(yields.sum(), 0.0)
-        decayed += total * max(-yields.sum(), 0.0)
-    return after, grown, decayed
 
 
 def _split(

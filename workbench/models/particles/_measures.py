@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...core._spatial import morphology
+from ...core._spatial import morphology, solutes
 from ...core._spatial.rates import specific_rates
+from ...core._spatial.simulation import mass_measures
 from ...core._spatial.solutes import Fields
 from ...core._summary import Row, Summary
 from ...core.kinetics import Array
@@ -32,42 +33,17 @@ def _outline(position: Array, settings: Settings) -> morphology.Mask:
     return film
 
 
-def _penetration(profile: Array, level: float, cell_size: float, thickness: float) -> float:
-    """From the film's top down to where a row's mean concentration falls under the level."""
-    starved = np.flatnonzero(profile < level)
-    if not len(starved):
-        return thickness
-    row = starved[-1]
-    if row + 1 == len(profile):
-        return 0.0
-    height = (row + 0.5 + (level - profile[row]) / (profile[row + 1] - profile[row])) * cell_size
-    return max(thickness - height, 0.0)
-
-
 def measure(
     particles: Particles, radius: Array, settings: Settings, bulk: Array, fields: Fields
 ) -> dict[str, float]:
     thickness = float((particles.position[:, 2] + radius).max(initial=0))
     outline = _outline(particles.position, settings)
     measures = morphology.shape_measures(outline, settings._front_grid.size, thickness)
-    held = [float(mass.sum()) / settings._area for mass in particles.mass.T]
-    measures |= {"biomass": sum(held), "particles": len(radius)}
-    for (name, particulate), mass in zip(settings.processes.particulates.items(), held, strict=True):
-        measures |= {f"{name}_mass": mass, f"{name}_thickness": mass / particulate.density}
-    profiles = fields.concentration.mean(axis=(2, 3))
-    for index, name in enumerate(settings.processes.solutes):
-        laws = [reaction.factors.get(name) for reaction in settings.processes.reactions.values()]
-        constants = [law.half_saturation for law in laws if hasattr(law, "half_saturation")]  # type: ignore[union-attr]
-        level = 0.1 * min(constants) if constants else 0.01 * bulk[index]
-        measures |= {
-            f"{name}_bulk": bulk[index],
-            f"{name}_flux": fields.flux[index],
-            f"{name}_uptake": fields.uptake[index],
-            f"{name}_penetration": _penetration(
-                profiles[index], level, settings._solute_grid.size, thickness
-            ),
-        }
-    return measures
+    held = np.array([mass.sum() for mass in particles.mass.T]) / settings._area
+    measures |= mass_measures(settings.processes, held) | {"particles": len(radius)}
+    return measures | solutes.measures(
+        settings.processes, bulk, fields, settings._solute_grid.size, thickness
+    )
 
 
 @dataclass(frozen=True, repr=False, eq=False)

@@ -8,9 +8,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...core._parameters import NON_NEGATIVE, Parameters, Spec, parameter
+from ...core._parameters import Parameters, Spec, parameter
+from ...core._spatial.species import check_species
 from ...core.kinetics import Array
-from ...core.processes import ProcessMatrix, require_known
+from ...core.processes import ProcessMatrix
 from ...core.units import um
 
 MOST_PARTICLES = 3_000_000
@@ -90,7 +91,7 @@ class Settings(Parameters):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        self._check_species()
+        check_species(self, Tank)
         if not callable(self.detachment):
             Spec(label="", choices=SPEEDS).check("detachment, unless a function,", self.detachment)
         if self.smallest_radius > self.division_radius / 2:
@@ -111,26 +112,6 @@ class Settings(Parameters):
             raise ValueError(
                 f"width, boundary_layer and cell_size give more than the limit of {MOST_CELLS:,} cells"
             )
-
-    def _check_species(self) -> None:
-        if not isinstance(self.processes, ProcessMatrix):
-            raise TypeError(f"processes must be a ProcessMatrix, not {self.processes!r:.60}")
-        for field, kind, known in [
-            ("bulk", "solute", self.processes.solutes),
-            ("inoculum", "particulate", self.processes.particulates),
-        ]:
-            given = getattr(self, field)
-            if not isinstance(given, Mapping):
-                raise TypeError(f"{field} must be a dict by {kind}, not {given!r:.60}")
-            object.__setattr__(self, field, dict(given))
-            for name, value in given.items():
-                require_known(name, known, kind, field)
-                if field == "inoculum" or not (callable(value) or isinstance(value, Tank)):
-                    NON_NEGATIVE.check(f"{field}[{name!r}]", value)
-        if missing := [name for name in self.processes.solutes if name not in self.bulk]:
-            raise ValueError(f"bulk has no concentration for {missing[0]!r}")
-        if not any(self.inoculum.values()):
-            raise ValueError("inoculum must give at least one particulate a share above 0")
 
     @property
     def _reach(self) -> float:

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ...core._parameters import NON_NEGATIVE
 from ...core._spatial import solutes
+from ...core._spatial.species import bulk_at
 from ...core.errors import ConvergenceError
 from ...core.kinetics import Array
 from ._gridding import cell_of, shape_of, surface, tally
@@ -11,22 +11,11 @@ from ._growth import Particles
 from ._settings import Settings, Tank
 
 
-def _prescribed(settings: Settings, time: float) -> Array:
-    values = []
-    for name in settings.processes.solutes:
-        given = settings.bulk[name]
-        value = given.inflow if isinstance(given, Tank) else given(time) if callable(given) else given
-        value = value[()] if isinstance(value, np.ndarray) else value
-        NON_NEGATIVE.check(f"bulk[{name!r}] at {time:g} h", value)
-        values.append(value)
-    return np.array(values, dtype=float)
-
-
 def supply(
     particles: Particles, radius: Array, settings: Settings, time: float, before: Array | None
 ) -> tuple[Array, solutes.Fields]:
     """The bulk and the fields at ``time``, given the fields of the step before (None at the start)."""
-    grid, bulk = settings._solute_grid, _prescribed(settings, time)
+    grid, bulk = settings._solute_grid, bulk_at(settings, time)
     heights, layer = surface(particles.position, radius, grid), settings.boundary_layer / grid.size
     if settings.boundary_shape == "flat":
         ceiling = np.full(heights.shape, heights.max() + layer)
@@ -37,18 +26,10 @@ def supply(
     filled = np.minimum(
         (biomass / settings._densities[:, None, None, None]).sum(axis=0) / settings._packing, 1
     )
+    operators = solutes.operators(settings.processes, filled, np.array([ceiling] * len(bulk)))
 
     def solve(start: Array, tolerance: float = solutes.TOLERANCE) -> solutes.Fields:
-        return solutes.steady(
-            settings.processes,
-            biomass=biomass,
-            filled=filled,
-            ceilings=np.array([ceiling] * len(bulk)),
-            bulk=bulk,
-            start=start,
-            cell_size=grid.size,
-            tolerance=tolerance,
-        )
+        return solutes.steady(settings.processes, operators, biomass, bulk, start, grid.size, tolerance)
 
     if before is None:
         return bulk, solve(np.empty((len(bulk), 0, *shape[1:])))

@@ -2,7 +2,9 @@
 
 import threading
 import time
+from collections.abc import Callable
 from dataclasses import replace
+from types import ModuleType
 from typing import Any, ClassVar, NamedTuple
 
 import ipywidgets as widgets
@@ -13,7 +15,17 @@ from .panel import Panel, button
 from .view import View
 
 FRAMES_A_SECOND = 14
-MOST_FRAMES = 160  # when there are more, every other one is dropped
+SCRUBBER_STOPS = 200  # fixed: when its range changes, a slider sends back its old value
+MOST_FRAMES = 100  # when there are more, every other one is dropped
+
+SEED: dict[str, Any] = {
+    "label": "Seed",
+    "meaning": "Of the random numbers",
+    "default": 0,
+    "integer": True,
+    "most": 2**32,
+    "slider": (0, 20),
+}
 
 
 class Frame(NamedTuple):
@@ -22,24 +34,25 @@ class Frame(NamedTuple):
 
 
 class RunPanel(Panel):
-    """``result`` is the simulation. The parameters need a ``duration``.
+    """``result`` is the simulation. The parameters need a ``duration`` and a ``seed``.
 
     Controls named in ``_restarting`` begin a new run, as do Reset and the presets; the others act on the
     run as it goes.
     """
 
+    _model: ClassVar[ModuleType]
     _restarting: ClassVar[tuple[str, ...]]
 
+    def _model_call(self, parameters: Any) -> tuple[Callable[..., Any], dict[str, Any]]:
+        """The paper's preset that gives the model's settings, and its arguments."""
+        raise NotImplementedError
+
+    def _settings(self, parameters: Any) -> Any:
+        preset, arguments = self._model_call(parameters)
+        return preset(**arguments)
+
     def _begin(self, parameters: Any) -> Any:
-        """A new simulation."""
-        raise NotImplementedError
-
-    def _live_settings(self, parameters: Any) -> dict[str, Any]:
-        """Arguments for the simulation's change()."""
-        raise NotImplementedError
-
-    def _begin_code(self, parameters: Any) -> str:
-        raise NotImplementedError
+        return self._model.Simulation(self._settings(parameters), seed=parameters.seed)
 
     def _frame_view(self, parameters: Any, history: Any, snapshot: Any) -> View:
         """Its first chart is the picture of the film."""
@@ -60,6 +73,7 @@ class RunPanel(Panel):
         self._frames: list[Frame] = []
         self._script: list[tuple[float, Any]] = []  # when each set of parameters took over
         self._shown, self._stride, self._frame_count, self._fresh = 0, 1, 0, True
+        self._recorded = self._placing_scrubber = False
         super().__init__(preset, **changes)
         self._shell = get_ipython()
         self._cell = self._running_cell()
@@ -97,7 +111,7 @@ class RunPanel(Panel):
         self._run_button.button_style = "primary"
         self.progress = widgets.FloatProgress(max=1, tooltip="Progress")
         self.scrubber = widgets.IntSlider(
-            max=0, readout=False, description="Time", style={"description_width": "initial"}
+            max=SCRUBBER_STOPS, readout=False, description="Time", style={"description_width": "initial"}
         )
         self.scrubber.observe(self._scrubbed, "value")
         step = button("Step", "step-forward", "Take one time step", self.step)
@@ -143,9 +157,9 @@ class RunPanel(Panel):
         from ...plots._print import gif
 
         with self._lock:
-            frames, history = self._frames[:: -(-len(self._frames) // 60)], self.result.history
-        pictures = [self._frame_view(self.parameters, history, frame.snapshot).charts[0] for frame in frames]
-        return gif([picture for picture in pictures if isinstance(picture, Picture)])
+            frames, history = self._frames[:: -(-len(self._frames) // 50)], self.result.history
+        pictures = (self._frame_view(self.parameters, history, frame.snapshot).charts[0] for frame in frames)
+        return gif(picture for picture in pictures if isinstance(picture, Picture))
 
     def _downloads(self) -> dict[str, tuple[str, bytes]]:
         self.pause()
@@ -166,8 +180,8 @@ class RunPanel(Panel):
             self._stride, self._frame_count = 1, 0
             self._record(simulation)
             return simulation
-        if self._live_settings(parameters) != self._live_settings(self.parameters):
-            self.result.change(**self._live_settings(parameters))
+        if self._model_call(parameters) != self._model_call(self.parameters):
+            self.result.change(self._settings(parameters))
             self._script = [
                 *(entry for entry in self._script if entry[0] < self.result.time),
                 (self.result.time, parameters),
@@ -176,20 +190,33 @@ class RunPanel(Panel):
 
     def _present(self, parameters: Any, result: Any) -> View:
         rows, snapshot = self._frames[self._shown]
-        self.progress.value = snapshot.time / parameters.duration
+        self.progress.value = result.time / parameters.duration
+        if self._recorded:
+            self._recorded, self._placing_scrubber = False, True
+            self.scrubber.value = self._stop_of(self._frames[-1], parameters.duration)
+            self._placing_scrubber = False
         view = self._frame_view(parameters, result.history[:rows], snapshot)
         return replace(view, notices=[*view.notices, *result.notices])
 
     def _code(self) -> str:
-        code = self._begin_code(self._script[0][1])
+        model, paper = (
+            name.rpartition(".")[2]
+            for name in (self._model.__name__, self._model_call(self.parameters)[0].__module__)
+        )
+        code = (
+            f"from workbench.models import {model}\nfrom workbench.papers import {paper}\n\n# In g, m and h\n"
+        )
         ends = [start for start, _ in self._script[1:]] + [self.result.time]
         for (start, parameters), end in zip(self._script, ends, strict=True):
-            if start:
-                changes = ", ".join(
-                    f"{name}={value!r}" for name, value in self._live_settings(parameters).items()
-                )
-                code += f"result.change({changes})\n"
-            code += f"result.run({end - start:.10g})  # hours\n"
+            preset, arguments = self._model_call(parameters)
+            listed = ", ".join(f"{name}={value!r}" for name, value in arguments.items())
+            code += f"settings = {paper}.{preset.__name__}({listed})\n"
+            code += (
+                "result.change(settings)\n"
+                if start
+                else f"result = {model}.Simulation(settings, seed={parameters.seed})\n"
+            )
+            code += f"result.run({end - start:.10g})\n"
         return code
 
     def _record(self, simulation: Any) -> None:
@@ -200,18 +227,19 @@ class RunPanel(Panel):
             self._frames, self._stride = self._frames[::2], 2 * self._stride
         self._frames.append(Frame(len(simulation._table), self._snapshot(simulation)))
         self._frame_count += 1
-        self._shown = len(self._frames) - 1
-        self._moving_scrubber = True
-        with self.scrubber.hold_sync():
-            self.scrubber.max = self._shown
-            self.scrubber.value = self._shown
-        self._moving_scrubber = False
+        self._shown, self._recorded = len(self._frames) - 1, True
+
+    def _stop_of(self, frame: Frame, duration: float) -> int:
+        return min(round(SCRUBBER_STOPS * frame.snapshot.time / duration), SCRUBBER_STOPS)
 
     def _scrubbed(self, change: Any) -> None:
-        # While it runs, a change is our own or the front end's late echo of it.
-        if not self.running and not self._moving_scrubber:
-            with self._lock:
-                self._shown = min(change.new, len(self._frames) - 1)
+        with self._lock:
+            gaps = [
+                abs(self._stop_of(frame, self.parameters.duration) - change.new) for frame in self._frames
+            ]
+            if not self._placing_scrubber and gaps:
+                self.pause()
+                self._shown = len(gaps) - 1 - gaps[::-1].index(min(gaps))
                 self._attempt(self._show)
 
     def _finished(self) -> bool:

@@ -1,0 +1,117 @@
+"""Rule 3: cells fill, split and displace each other, die, and detach."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...core._spatial import morphology
+from ...core._spatial.jit import kernel
+from ...core._spatial.simulation import LimitError
+from ...core._spatial.species import inoculum_kinds
+from ...core.kinetics import Array
+from ._settings import MOST_SITES, Settings
+
+Indices = NDArray[np.int64]
+
+
+class Cells(NamedTuple):
+    """The occupied cells of the grid."""
+
+    site: Indices  # row × columns + column
+    density: Array  # [cell, particulate]
+    dead: morphology.Mask
+
+    def take(self, which: Indices | morphology.Mask) -> "Cells":
+        return Cells(self.site[which], self.density[which], self.dead[which])
+
+    def fullness(self, settings: Settings) -> Array:
+        return (self.density / settings._densities).sum(axis=1)
+
+    def rows(self, settings: Settings) -> int:
+        return int(self.site.max(initial=-1)) // settings._columns + 1
+
+    def occupied(self, settings: Settings, rows: int) -> morphology.Mask:
+        if settings._sites(rows) > MOST_SITES:
+            raise LimitError(f"the film needs more than the limit of {MOST_SITES:,} sites")
+        grid = np.zeros((rows, 1, settings._columns), dtype=bool)
+        grid.ravel()[self.site] = True
+        return grid
+
+
+def inoculate(settings: Settings, rng: np.random.Generator) -> Cells:
+    spacing = min(settings.inoculum_spacing, settings._columns)
+    site = np.arange(spacing // 2, settings._columns, spacing, dtype=np.int64)
+    return Cells(
+        site,
+        np.diag(settings._densities)[inoculum_kinds(settings, len(site), rng)],
+        np.zeros(len(site), bool),
+    )
+
+
+@kernel
+def _place(site: Indices, parents: Indices, columns: int, rows: int, seed: int) -> Indices:
+    """Sites for the present cells and then for one new half of each parent.
+
+    A half takes a free neighbouring site at random. If there is none it takes an occupied one, whose
+    cell then looks for a place in the same way.
+    """
+    np.random.seed(seed)  # noqa: NPY002 - numba's own generator, private to this thread
+    placed, holder, free = np.concatenate((site, parents)), np.full(rows * columns, -1), np.empty(4, np.int64)
+    for cell in range(len(site)):
+        holder[site[cell]] = cell
+    for new, parent in enumerate(parents):
+        mover, here = len(site) + new, placed[parent]
+        while mover >= 0:
+            row, column = divmod(here, columns)
+            left, right = here - column + (column - 1) % columns, here - column + (column + 1) % columns
+            neighbours, count = (left, right, here + columns, here - columns), 0
+            for neighbour in neighbours:
+                if 0 <= neighbour < len(holder) and holder[neighbour] < 0:
+                    free[count] = neighbour
+                    count += 1
+            choice = np.random.randint(count if count else 4 if row else 3)  # noqa: NPY002
+            target = free[choice] if count else neighbours[choice]
+            if target < len(holder):
+                placed[mover], here = target, target
+                mover, holder[target] = holder[target], mover
+    return placed
+
+
+def spread(cells: Cells, settings: Settings, rng: np.random.Generator) -> Cells:
+    """Split every overfull cell in two, until none is left."""
+    while len(parents := rng.permutation(np.flatnonzero(cells.fullness(settings) > 1 + 1e-12))):
+        rows = 2 * cells.rows(settings) + 16  # a round at most doubles the film
+        if settings._sites(cells.rows(settings)) > MOST_SITES:
+            raise LimitError(f"the film needs more than the limit of {MOST_SITES:,} sites")
+        density = cells.density.copy()
+        density[parents] /= 2
+        site = _place(cells.site, parents, settings._columns, rows, int(rng.integers(2**32)))
+        cells = Cells(
+            site,
+            np.concatenate([density, density[parents]]),
+            np.concatenate([cells.dead, cells.dead[parents]]),
+        )
+    return cells
+
+
+def die(cells: Cells, settings: Settings, rng: np.random.Generator) -> Cells:
+    """Eq. 12. A dead cell keeps its mass and takes up room, but does nothing."""
+    chance = settings.death_rate * settings.time_step * cells.fullness(settings)
+    return cells._replace(dead=cells.dead | (rng.random(len(chance)) < chance))
+
+
+def detach(cells: Cells, settings: Settings, rng: np.random.Generator) -> tuple[Cells, Cells, Cells, Indices]:
+    """Eq. 13. Returns the cells that stay, those it removes, those it cuts loose, and the latter's clusters."""
+    rows, height = cells.rows(settings) + 1, (cells.site // settings._columns + 0.5) * settings.cell_size
+    hit = rng.random(len(height)) < settings.k_det * settings.time_step * height**2
+    if settings.detaching == "surface":
+        # Upside down, the liquid is what is joined to the first row.
+        liquid = morphology.clusters(~cells.occupied(settings, rows)[::-1], False)[::-1] == 1
+        wet = np.roll(liquid, 1, 2) | np.roll(liquid, -1, 2)
+        wet[:-1] |= liquid[1:]
+        wet[1:] |= liquid[:-1]
+        hit &= wet.ravel()[cells.site]
+    spared = cells.take(~hit)
+    label = morphology.clusters(spared.occupied(settings, rows), False).ravel()[spared.site]
+    return spared.take(label == 1), cells.take(hit), spared.take(label > 1), label[label > 1] - 2

@@ -1,0 +1,111 @@
+"""The automaton's parameters."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...core._parameters import Parameters, parameter
+from ...core._spatial.species import check_by_solute, check_species
+from ...core.kinetics import Array
+from ...core.processes import ProcessMatrix
+from ...core.units import um
+
+MOST_SITES = 5_000_000  # cells × grids
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings(Parameters):
+    """Everything that defines a run but its seed.
+
+    ``bulk`` gives each solute a concentration or a function of time, and ``boundary_layer`` the thickness
+    of its layer, which follows the surface. ``inoculum`` gives the share of the starting cells that are
+    made of each particulate. A cell is full at its particulates' density.
+    """
+
+    processes: ProcessMatrix
+    bulk: Mapping[str, float | Callable[[float], float]]
+    boundary_layer: Mapping[str, float]
+    inoculum: Mapping[str, float]
+    k_det: float = parameter(
+        "Detachment",
+        "A cell at height x leaves with probability K_det Δt x²",
+        0.0,
+        symbol="K_det",
+        unit="1/m²/h",
+    )
+    detaching: str = parameter(
+        "Detaching", "Which cells Eq. 13 applies to", "every_cell", choices=("every_cell", "surface")
+    )
+    death_rate: float = parameter(
+        "Decay", "A full cell's chance of dying, each hour (Eq. 12)", 0.0, unit="1/h"
+    )
+    time_step: float = parameter(
+        "Time step", "Of growth, death and detachment", 5.0, unit="h", least=1e-6, most=100
+    )
+    diffusion: str = parameter(
+        "Diffusion",
+        "The paper's random walk, or its mean-field limit",
+        "field",
+        choices=("field", "random_walk"),
+    )
+    grids: int = parameter(
+        "Grids",
+        "Overlaid grids of quanta for each solute; fewer give too little uptake",
+        8,
+        symbol="J",
+        integer=True,
+        least=1,
+        most=64,
+    )
+    walk_step: float | None = parameter(
+        "Walk step", "The random walk's time step; None for the largest valid", None, unit="h", above=0
+    )
+    cell_size: float = parameter("Cell size", "Of the grid", 5 * um, unit="µm", least=0.01 * um, most=1e-2)
+    width: float = parameter(
+        "Width", "Of the substratum, rounded to whole cells; periodic", 1000 * um, unit="µm", above=0
+    )
+    inoculum_spacing: int = parameter(
+        "Inoculum spacing", "One cell in so many starts full", 20, integer=True, least=1
+    )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_species(self)
+        check_by_solute(self, "boundary_layer")
+        if self._columns < 3:
+            raise ValueError(
+                f"width must be at least three cells, {3 * self.cell_size:g} m, not {self.width:g}"
+            )
+        if self._sites(3 + max(self.boundary_layer.values()) / self.cell_size) > MOST_SITES:
+            raise ValueError(
+                f"width, boundary_layer and cell_size give more than the limit of {MOST_SITES:,} sites"
+            )
+        # The slack lets a step through that was rounded to three digits, as the paper's is.
+        if (
+            self.walk_step
+            and not self._largest_walk_step / 100 <= self.walk_step <= self._largest_walk_step * 1.001
+        ):
+            raise ValueError(
+                f"walk_step must be at most {self._largest_walk_step:.4g} h, or a quantum's chances of moving add "
+                f"up to more than 1, and at least a hundredth of that; not {self.walk_step:g}"
+            )
+
+    @property
+    def _columns(self) -> int:
+        return round(self.width / self.cell_size)
+
+    def _sites(self, rows: float) -> float:
+        return rows * self._columns * (self.grids if self.diffusion == "random_walk" else 1)
+
+    @property
+    def _fastest(self) -> float:
+        return max(max(s.diffusivity, s.film_diffusivity or 0) for s in self.processes.solutes.values())
+
+    @property
+    def _largest_walk_step(self) -> float:
+        return self.cell_size**2 / (4 * self._fastest)
+
+    @property
+    def _densities(self) -> Array:
+        return np.array([float(p.density) for p in self.processes.particulates.values()])

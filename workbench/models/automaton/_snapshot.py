@@ -1,0 +1,50 @@
+"""The automaton at one moment."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ...core._spatial import morphology
+from ...core._summary import Row, Summary
+from ...core.kinetics import Array
+from ...core.units import um
+from ._settings import Settings
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Snapshot(Summary):
+    """Every grid is [height, x], with row 0 on the substratum. ``density`` (g/m³) includes dead cells."""
+
+    parameters: Settings
+    time: float
+    density: Mapping[str, Array]
+    dead: morphology.Mask
+    concentration: Mapping[str, Array]
+    growth_rate: Array  # the net gain in mass over the mass, 1/h
+
+    @property
+    def biomass(self) -> Array:
+        return np.sum(list(self.density.values()), axis=0)
+
+    @property
+    def thickness(self) -> float:
+        return float(morphology.column_heights(self.biomass[:, None] > 0).max()) * self.parameters.cell_size
+
+    def profiles(self) -> pd.DataFrame:
+        """Averages along each row: porosity, live and dead biomass, their sum, and each concentration."""
+        biomass = self.biomass
+        return pd.DataFrame(
+            {
+                "height": (np.arange(len(biomass)) + 0.5) * self.parameters.cell_size,
+                "porosity": morphology.areal_porosity(biomass > 0),
+                "density": biomass.mean(axis=1),
+                "live": (biomass * ~self.dead).mean(axis=1),
+                "dead": (biomass * self.dead).mean(axis=1),
+                **{name: field.mean(axis=1) for name, field in self.concentration.items()},
+            }
+        )
+
+    def _rows(self) -> list[Row]:
+        return [("time", f"{self.time:g} h", ""), ("thickness", f"{self.thickness / um:.0f} µm", "")]

@@ -1,0 +1,195 @@
+"""Skoneczny, "Cellular automata as an effective tool for modelling of biofilm morphology"."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cache, partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..core.kinetics import Array, Haldane, Monod
+from ..core.processes import Particulate, ProcessMatrix, Reaction, Solute
+from ..core.units import g_per_litre, um
+from ..models import automaton, multisubstrate
+from ..models.automaton._biomass import Cells
+from ._claims import Claim, at_least
+
+__all__ = ["TIMES", "ensemble", "phenol"]
+
+TIMES = (20, 50, 150, 200)  # hours, as in Fig. 6
+
+
+def phenol(
+    *, phenol: float = 30, oxygen: float = 8.29, inhibition: float = 99.37, **changes: Any
+) -> automaton.Settings:
+    """Phenol degraders (Table 1). ``changes`` replace any other setting.
+
+    The paper gives no cell size or width. Its walk step of 7.55e-7 h at a move probability of 0.25 means
+    5 µm cells, if Table 1's diffusivities hold in water too. We use 200 of them.
+    """
+    growth = Reaction(
+        rate=0.569,
+        catalyst="cells",
+        factors={"phenol": Haldane(18.54, inhibition), "oxygen": Monod(0.048)},
+        yields={"cells": 1, "phenol": -1 / 0.521, "oxygen": -1 / 0.338},
+    )
+    settings = automaton.Settings(
+        processes=ProcessMatrix(
+            solutes={"phenol": Solute(diffusivity=3.3e-6), "oxygen": Solute(diffusivity=8.28e-6)},
+            particulates={"cells": Particulate(density=270 * g_per_litre)},
+            reactions={"growth": growth},
+        ),
+        bulk={"phenol": phenol, "oxygen": oxygen},
+        boundary_layer={
+            "phenol": 3.3e-6 / 0.144,
+            "oxygen": 8.28e-6 / 0.277,
+        },  # D over the transfer coefficient
+        inoculum={"cells": 1},
+        k_det=2e7,
+        death_rate=2.5e-4,
+        grids=2,
+    )
+    return replace(settings, **changes)
+
+
+@cache
+def _films(
+    seeds: int = 10, times: tuple[float, ...] = TIMES, **changes: Any
+) -> dict[float, list[automaton.Snapshot]]:
+    runs = [automaton.Simulation(phenol(**changes), seed=seed) for seed in range(seeds)]
+    return {
+        time: [run.run(time - run.time, progress=False).snapshot() for run in runs] for time in sorted(times)
+    }
+
+
+def ensemble(*, seeds: int = 10, times: tuple[float, ...] = TIMES, **changes: Any) -> pd.DataFrame:
+    """The profiles of several runs at several times in one table, with the columns time and seed."""
+    tables = {
+        (time, seed): film.profiles().set_index("height")[["porosity", "density"]]
+        for time, films in _films(seeds, tuple(times), **changes).items()
+        for seed, film in enumerate(films)
+    }
+    heights = max((table.index for table in tables.values()), key=len)
+    padded = {
+        key: table.reindex(heights).fillna({"porosity": 1, "density": 0}) for key, table in tables.items()
+    }
+    return pd.concat(padded, names=["time", "seed"]).reset_index()
+
+
+_AGES = (10, 20, 30, 50, 100, 150, 200)
+
+
+def _guessed_ages() -> Array:
+    """[true age, guessed age]: how many of ten films look most like the other nine's mean at each age."""
+    table = ensemble(times=_AGES)
+    profiles = table.porosity.to_numpy().reshape(len(_AGES), 10, -1)
+    others = (profiles.sum(axis=1, keepdims=True) - profiles) / 9
+    guesses = ((profiles[:, None] - others[None]) ** 2).sum(axis=-1).argmin(axis=1)
+    return np.array([np.bincount(row, minlength=len(_AGES)) for row in guesses])
+
+
+def _claims() -> Iterator[Claim]:
+    def mean(time: float, measure: Any) -> float:
+        return float(np.mean([measure(film) for film in _films()[time]]))
+
+    def colonies(film: automaton.Snapshot) -> int:
+        covered = film.biomass.any(axis=0)
+        return max(int((covered & ~np.roll(covered, 1)).sum()), 1)
+
+    def thickness(time: float) -> float:
+        return mean(time, lambda film: film.thickness)
+
+    def linearity(column: str) -> float:
+        profile = (
+            ensemble().query(f"time == 200 and height < {thickness(200)}").groupby("height")[column].mean()
+        )
+        return np.corrcoef(profile.index, profile)[0, 1] ** 2
+
+    def dated(first: int, last: int) -> float:
+        return np.diag(_guessed_ages())[_AGES.index(first) : _AGES.index(last) + 1].mean() / 10
+
+    ten = "Mean of ten seeds."
+    yield Claim(
+        "Table 1: walk step (h)",
+        "7.55e-7",
+        lambda: phenol()._largest_walk_step,
+        note="A check on the 5 µm that we inferred from it.",
+    )
+    yield Claim(
+        "Fig. 6a: colonies at 20 h",
+        "still separate",
+        partial(mean, 20, colonies),
+        accept=at_least(9),
+        note=f"Of the 10 seeded. {ten}",
+    )
+    yield Claim(
+        "Fig. 6b: base porosity at 50 h",
+        "0.2",
+        partial(mean, 50, lambda film: film.profiles().porosity[0]),
+        note=f"In the lowest row. {ten}",
+        differs="Our colonies have all but closed the gaps between them by then.",
+    )
+    yield Claim(
+        "Fig. 6c: surface at 150 h",
+        "very irregular",
+        partial(
+            mean, 150, lambda film: np.mean(film.profiles().query(f"height < {film.thickness}").porosity)
+        ),
+        accept=at_least(0.25),
+        note=f"Porosity under the highest point. {ten}",
+    )
+    yield Claim(
+        "Fig. 6d: thickness",
+        "levels off",
+        lambda: thickness(200) / thickness(150),
+        accept=(0.9, 1.1),
+        note=f"At 200 h over 150 h. {ten}",
+    )
+    for column in ("porosity", "density"):
+        yield Claim(
+            f"Fig. 7: {column} at 200 h",
+            "almost linear",
+            partial(linearity, column),
+            accept=at_least(0.9),
+            note="R² of the mean profile.",
+            differs="Ours has a hump: Eq. 13 hollows out the starved interior, where growth cannot refill it.",
+        )
+    share = "Share of films whose age is picked out of seven by the nearest mean profile."
+    yield Claim(
+        "Conclusion: films of 10-100 h",
+        "porosity tells the age",
+        partial(dated, 10, 100),
+        accept=at_least(0.8),
+        note=share,
+    )
+    yield Claim(
+        "Conclusion: films of 150-200 h",
+        "porosity tells the age",
+        partial(dated, 150, 200),
+        accept=at_least(0.8),
+        note=share,
+        differs="Once growth and detachment balance, the profile hardly changes.",
+    )
+
+
+def _flat_film_ratio(settings: automaton.Settings, seed: int = 0) -> float:
+    """The automaton's effectiveness factor for a solid, flat film 40 µm thick, over the 1-D solver's."""
+    count = round(40 * um / settings.cell_size) * settings._columns
+    cells = Cells(np.arange(count), np.tile(settings._densities, (count, 1)), np.zeros(count, bool))
+    step = automaton.Simulation(settings)._finish(cells, None, np.random.default_rng(seed), [0, 0, 0], [])
+    growth = settings.processes.reactions["growth"]
+    substrates = {
+        name: multisubstrate.Substrate(
+            bulk=step.measures[f"{name}_bulk"],
+            kinetics=growth.factors[name],
+            diffusivity=solute.film_diffusivity or solute.diffusivity,
+            biomass_yield=-1 / growth.yields[name],
+            mass_transfer=solute.diffusivity / settings.boundary_layer[name],
+        )
+        for name, solute in settings.processes.solutes.items()
+    }
+    exact = multisubstrate.coupled(
+        thickness=40 * um, density=settings._densities[0], mu_max=growth.rate, substrates=substrates
+    )
+    return step.measures["oxygen_uptake"] / exact.flux["oxygen"]

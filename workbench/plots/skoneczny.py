@@ -1,0 +1,171 @@
+"""Skoneczny's figures, computed on the spot, and the questions that the paper leaves open."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..core.units import g_per_litre, um
+from ..models import automaton
+from ..papers import skoneczny
+from ._chart import CELLS, GREY, SERIES, STYLES, Axis, Chart, Curve
+from ._print import Figure, blank, dress, figure
+from .automaton import _picture
+
+__all__ = ["age", "figure_6", "figure_7", "grids", "inhibition", "time_step"]
+
+_HEIGHT = Axis("Height (µm)", 0, 100)
+
+
+def _look(index: int) -> tuple[str, str]:
+    return SERIES[index], STYLES[index]
+
+
+def figure_6() -> Figure:
+    """One film at 20, 50, 150 and 200 h."""
+    films = skoneczny._films()
+    return figure(
+        *([_picture(films[time][0], rows=130, title=f"Fig. 6: {time} h")] for time in skoneczny.TIMES)
+    )
+
+
+def figure_7() -> Figure:
+    """Porosity and density against height: the mean of ten seeds, and one standard deviation either side."""
+    table = skoneczny.ensemble().eval(f"density = density / {g_per_litre}")
+    page = blank("Porosity and density against height at 20, 50, 150 and 200 h, with their spread", 9.4, 3.3)
+    for axes, column, label in zip(
+        page.subplots(1, 2), ("porosity", "density"), ("Share of empty cells", "g/L"), strict=True
+    ):
+        for index, (time, rows) in enumerate(table.groupby("time")):
+            profile = rows.groupby("height")[column]
+            height, mean, spread = profile.mean().index / um, profile.mean(), profile.std()
+            axes.plot(
+                height, mean, color=SERIES[index], linestyle=("-", "--", ":", "-.")[index], label=f"{time} h"
+            )
+            axes.fill_between(
+                height, mean - spread, mean + spread, color=SERIES[index], alpha=0.2, linewidth=0
+            )
+        axes.set(xlim=(0, 100), ylim=(0, None))
+        dress(axes, f"Fig. 7: {column}", _HEIGHT.label, label)
+        axes.legend(fontsize=8.5, edgecolor="none")
+    return page
+
+
+def _mean_history(seeds: int = 3, **changes: Any) -> pd.DataFrame:
+    runs = [
+        automaton.simulate(skoneczny.phenol(**changes), duration=200, seed=seed, progress=False)
+        for seed in range(seeds)
+    ]
+    return pd.concat(run.history for run in runs).groupby(level=0).mean()
+
+
+def time_step() -> Figure:
+    """The film with the paper's 5 h step and with shorter ones: means of three seeds."""
+    histories = {step: _mean_history(time_step=step) for step in (5, 2.5, 1)}
+
+    def chart(title: str, column: str, unit: str, scale: float) -> Chart:
+        curves = [
+            Curve(f"{step:g} h step", h.time, h[column] / scale, *_look(i))
+            for i, (step, h) in enumerate(histories.items())
+        ]
+        return Chart(title, Axis("Time (h)", 0, 200), Axis(unit), curves)
+
+    return figure([chart("Thickness", "thickness", "µm", um), chart("Biomass", "biomass", "g/m²", 1)])
+
+
+def grids() -> Figure:
+    """The random walk's uptake in a flat film against the number of grids, J."""
+    counts = (1, 2, 4, 8, 16)
+    ratios = [
+        skoneczny._flat_film_ratio(skoneczny.phenol(diffusion="random_walk", grids=j, width=500 * um))
+        for j in counts
+    ]
+    field = skoneczny._flat_film_ratio(skoneczny.phenol())
+    curves = [
+        Curve("random walk", counts, ratios, CELLS, "points"),
+        Curve("field", [0, 17], [field] * 2, GREY, "dashed"),
+    ]
+    return figure(
+        [
+            Chart(
+                "Uptake of a flat film",
+                Axis("Grids, J", 0, 17),
+                Axis("Over the 1-D solver's", 0.7, 1.02),
+                curves,
+            )
+        ]
+    )
+
+
+def inhibition() -> Figure:
+    """Biomass at 200 h against the phenol feed for three values of K_in, and growth inside an inhibited film."""
+    feeds, constants = np.geomspace(3, 1000, 8), (1000, 99.37, 10)
+    biomass = [
+        Curve(
+            f"K_in = {k:.0f}",
+            feeds,
+            [_mean_history(1, phenol=f, inhibition=k).biomass.iloc[-4:].mean() for f in feeds],
+            *_look(i),
+        )
+        for i, k in enumerate(constants)
+    ]
+    film = automaton.simulate(
+        skoneczny.phenol(phenol=12, inhibition=0.5, k_det=1e6), duration=400, progress=False
+    ).snapshot()
+    live = (film.biomass > 0) & ~film.dead
+    rates = (film.growth_rate * live).sum(axis=1)[live.any(axis=1)] / live.sum(axis=1)[live.any(axis=1)]
+    inside = Curve("growth", film.profiles().height[live.any(axis=1)] / um, rates, CELLS)
+    return figure(
+        [
+            Chart(
+                "Biomass at 200 h",
+                Axis("Phenol in the bulk (mg/L)", 3, 1000, log=True),
+                Axis("g/m²"),
+                biomass,
+            ),
+            Chart(
+                "Growth in an inhibited film",
+                replace(_HEIGHT, high=None),
+                Axis("Mean of live cells (1/h)"),
+                [inside],
+            ),
+        ],
+        [
+            _picture(
+                film,
+                "phenol",
+                "growth_rate",
+                rows=200,
+                title="That film: 12 mg/L of phenol, K_in = 0.5 mg/L, 400 h",
+            )
+        ],
+    )
+
+
+def age() -> Figure:
+    """Dating a film by its porosity profile, and the same profile from another age and another feed."""
+    page = blank(
+        "Ages guessed from porosity profiles, and two films of different ages with the same profile", 9.4, 3.5
+    )
+    left, right = page.subplots(1, 2, width_ratios=(1, 1.2))
+    counts, ages = skoneczny._guessed_ages(), skoneczny._AGES
+    left.imshow(counts, cmap="Greens", origin="lower", vmax=16)
+    for (true, guess), count in np.ndenumerate(counts):
+        left.text(guess, true, count or "", ha="center", va="center", fontsize=9)
+    left.set_xticks(range(len(ages)), map(str, ages))
+    left.set_yticks(range(len(ages)), map(str, ages))
+    dress(left, "Ten films at each age", "Guessed age (h)", "True age (h)")
+    for index, (time, feed) in enumerate([(30, 30), (100, 30), (100, 4)]):
+        profile = skoneczny.ensemble(times=(time,), phenol=feed).groupby("height").porosity.mean()
+        right.plot(
+            profile.index / um,
+            profile,
+            ("-", ":", "--")[index],
+            color=SERIES[index],
+            label=f"{time} h on {feed} mg/L",
+        )
+    right.set(xlim=(0, 100), ylim=(0, 1.02))
+    dress(right, "A hungry film looks young", _HEIGHT.label, "Porosity")
+    right.legend(fontsize=8.5, edgecolor="none")
+    return page
