@@ -15,7 +15,8 @@ LESSONS = Path(__file__).parents[1] / "notebooks"
 def run(path):
     notebook = nbformat.read(path, as_version=4)
     resources = {"metadata": {"path": str(path.parent)}}
-    NotebookClient(notebook, store_widget_state=False, record_timing=False, resources=resources).execute()
+    options = {"store_widget_state": False, "record_timing": False, "coalesce_streams": True}
+    NotebookClient(notebook, resources=resources, **options).execute()
     for cell in notebook.cells:
         for output in cell.get("outputs", []):
             # Without its kernel a widget shows as an error; the panel's picture takes its place.

@@ -25,6 +25,7 @@ _CONVERTED = {
     "d": Unit(day, "h", " * day"),
     "1/d": Unit(1 / day, "1/h", " / day"),
     "m²/d": Unit(1 / day, "m²/h", " / day"),
+    "m³/d": Unit(1 / day, "m³/h", " / day"),
     "g/L": Unit(g_per_litre, "g/m³", " * g_per_litre"),
 }
 

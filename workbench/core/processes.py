@@ -2,7 +2,7 @@
 
 import difflib
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from numbers import Real
@@ -11,13 +11,14 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ._parameters import Parameters, parameter
+from ._parameters import NON_NEGATIVE, Parameters, parameter
 from ._summary import html_table
 from .kinetics import Array, FirstOrder, Haldane, Inhibition, Monod, RateLaw, ZeroOrder
 
 __all__ = ["Particulate", "ProcessMatrix", "Reaction", "Solute"]
 
 MOST_ENTRIES = 100  # solutes, particulates or reactions
+_MEASURES = {"height", "depth", "porosity", "density", "live", "dead", "equivalent"}
 _TRACE = 1e-4  # mg/L: below this a zero-order reaction fades out
 
 
@@ -42,16 +43,21 @@ class Particulate(Parameters):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Reaction(Parameters):
+class Reaction:
     """Runs at rate × the catalyst's concentration × each factor, and makes ``yields`` of each species.
 
     The catalyst is a particulate, and ``factors`` maps solutes to rate laws. A negative yield is a use.
+    In the reactor, ``rate`` may be a numpy function of (concentrations by species, depth, time).
     """
 
-    rate: float = parameter("Rate constant", "For each gram of catalyst", unit="1/d")
+    rate: float | Callable[[Mapping[str, Array], Array, float], Any]
     catalyst: str
     yields: Mapping[str, float]
     factors: Mapping[str, RateLaw] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        if not callable(self.rate):
+            NON_NEGATIVE.check("rate", self.rate)
 
 
 class Arrays(NamedTuple):
@@ -79,6 +85,11 @@ def _coefficients(law: RateLaw | None) -> tuple[float, ...]:
         case ZeroOrder():
             return 0, 1, _TRACE, 1, 0
     raise TypeError(f"a factor must be Monod, Haldane, Inhibition, FirstOrder or ZeroOrder, not {law!r:.60}")
+
+
+def _stops(reaction: Reaction, species: str) -> bool:
+    """Whether its rate is zero without this species."""
+    return species == reaction.catalyst or not _coefficients(reaction.factors.get(species))[0]
 
 
 def require_known(name: Any, known: Mapping[str, Any], kind: str, where: str) -> None:
@@ -112,6 +123,8 @@ class ProcessMatrix:
             _own_copy(self, name, kind)
         if both := set(self.solutes) & set(self.particulates):
             raise ValueError(f"{both.pop()!r} cannot be both a solute and a particulate")
+        if taken := _MEASURES & set(self._species):
+            raise ValueError(f"a species cannot be called {taken.pop()!r}, which is the name of a measure")
         for name, reaction in self.reactions.items():
             self._check(f"reaction {name!r}", reaction)
 
@@ -123,16 +136,46 @@ class ProcessMatrix:
             require_known(solute, self.solutes, "solute", f"a factor of {where}")
             _coefficients(law)
         for species, amount in reaction.yields.items():
-            require_known(species, {**self.solutes, **self.particulates}, "species", f"a yield of {where}")
+            require_known(species, self._species, "species", f"a yield of {where}")
             if not isinstance(amount, Real) or not math.isfinite(amount):
                 raise ValueError(
                     f"the yield of {species!r} in {where} must be a finite number, not {amount!r}"
                 )
-            if amount < 0 and species in self.solutes and _coefficients(reaction.factors.get(species))[0]:
+            if (
+                amount < 0
+                and species in self.solutes
+                and not (callable(reaction.rate) or _stops(reaction, species))
+            ):
                 raise ValueError(
                     f"{where} uses {species!r} but would not stop when it runs out; "
                     "give it a factor such as Monod(...) or ZeroOrder()"
                 )
+
+    @property
+    def _species(self) -> dict[str, Solute | Particulate]:
+        return {**self.solutes, **self.particulates}
+
+    def _rates(self, concentration: Mapping[str, Array], depth: Array, time: float) -> Array:
+        """Each reaction's rate in numpy, along the second to last axis."""
+        rates, fade = [], Monod(_TRACE)
+        for name, reaction in self.reactions.items():
+            rate: Any = reaction.rate
+            if callable(rate):
+                rate = np.asarray(rate(concentration, depth, time), dtype=float)
+                if rate.ndim and rate.shape != depth.shape:
+                    raise ValueError(
+                        f"the rate of {name!r} must have depth's shape {depth.shape}, not {rate.shape}"
+                    )
+                for extreme in (rate.min(), rate.max()):
+                    NON_NEGATIVE.check(f"the rate of {name!r} at {time:g} h", extreme)
+            rate = rate * concentration[reaction.catalyst]
+            for solute, law in reaction.factors.items():
+                rate *= (fade if isinstance(law, ZeroOrder) else law)(concentration[solute])
+            for species, amount in reaction.yields.items():
+                if amount < 0 and not _stops(reaction, species):
+                    rate *= fade(concentration[species])
+            rates.append(rate)
+        return np.stack(rates, axis=-2)
 
     @cached_property
     def _arrays(self) -> Arrays:
@@ -156,12 +199,18 @@ class ProcessMatrix:
             constants = "".join(f", {value:.4g}" for value in vars(law).values())
             return f"{type(law).__name__}({solute}{constants})"
 
-        species = [*self.solutes, *self.particulates]
+        species = list(self._species)
         rows = [
             (
                 name,
                 *(f"{r.yields[s]:+.4g}" if s in r.yields else "" for s in species),
-                " × ".join([f"{r.rate:.4g}/h", *(factor(*pair) for pair in r.factors.items()), r.catalyst]),
+                " × ".join(
+                    [
+                        "a function" if callable(r.rate) else f"{r.rate:.4g}/h",
+                        *(factor(*pair) for pair in r.factors.items()),
+                        r.catalyst,
+                    ]
+                ),
             )
             for name, r in self.reactions.items()
         ]

@@ -10,6 +10,7 @@ _MODULES = {
     "FilmPanel": "_film",
     "MultisubstratePanel": "_multisubstrate",
     "ParticlePanel": "_particles",
+    "ReactorPanel": "_reactor",
     "StratifiedPanel": "_stratified",
 }
 __all__ = list(_MODULES)

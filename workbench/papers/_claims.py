@@ -9,7 +9,7 @@ from importlib import import_module
 from ..core._parameters import Spec
 from ..core._summary import html_table
 
-PAPERS = ("monod_thesis", "beyenal", "gonzo", "skoneczny", "xavier")
+PAPERS = ("monod_thesis", "beyenal", "gonzo", "skoneczny", "xavier", "iwa")
 REPRODUCED, CORRECTED, NOT_REPRODUCED = "reproduced", "reproduced with correction", "not reproduced"
 
 

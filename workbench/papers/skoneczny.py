@@ -1,8 +1,8 @@
 """Skoneczny, "Cellular automata as an effective tool for modelling of biofilm morphology"."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from functools import cache, partial
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -53,22 +53,29 @@ def phenol(
     return replace(settings, **changes)
 
 
-@cache
+@lru_cache(maxsize=8)
 def _films(
-    seeds: int = 10, times: tuple[float, ...] = TIMES, **changes: Any
+    seeds: Sequence[int] = range(10), times: Sequence[float] = TIMES, **changes: Any
 ) -> dict[float, list[automaton.Snapshot]]:
-    runs = [automaton.Simulation(phenol(**changes), seed=seed) for seed in range(seeds)]
-    return {
-        time: [run.run(time - run.time, progress=False).snapshot() for run in runs] for time in sorted(times)
-    }
+    runs = [automaton.Simulation(phenol(**changes), seed=seed) for seed in seeds]
+    films = (
+        [run.run(max(time - run.time, 0), progress=False).snapshot() for run in runs]
+        for time in sorted(times)
+    )
+    return {max(film.time for film in row): row for row in films}
 
 
-def ensemble(*, seeds: int = 10, times: tuple[float, ...] = TIMES, **changes: Any) -> pd.DataFrame:
-    """The profiles of several runs at several times in one table, with the columns time and seed."""
+def ensemble(
+    *, seeds: Sequence[int] = range(10), times: Sequence[float] = TIMES, **changes: Any
+) -> pd.DataFrame:
+    """The profiles of several runs in one table, with the columns time (rounded up to whole steps) and seed."""
+    for name, given in (("seeds", seeds), ("times", times)):
+        if not isinstance(given, Sequence) or not 1 <= len(given) <= 1000:
+            raise TypeError(f"{name} must be a sequence of 1 to 1000 numbers, not {given!r:.60}")
     tables = {
         (time, seed): film.profiles().set_index("height")[["porosity", "density"]]
-        for time, films in _films(seeds, tuple(times), **changes).items()
-        for seed, film in enumerate(films)
+        for time, films in _films(tuple(seeds), tuple(times), **changes).items()
+        for seed, film in zip(seeds, films, strict=True)
     }
     heights = max((table.index for table in tables.values()), key=len)
     padded = {
@@ -190,6 +197,9 @@ def _flat_film_ratio(settings: automaton.Settings, seed: int = 0) -> float:
         for name, solute in settings.processes.solutes.items()
     }
     exact = multisubstrate.coupled(
-        thickness=40 * um, density=settings._densities[0], mu_max=growth.rate, substrates=substrates
+        thickness=40 * um,
+        density=settings._densities[0],
+        mu_max=settings.processes._arrays.rate[0],
+        substrates=substrates,
     )
     return step.measures["oxygen_uptake"] / exact.flux["oxygen"]

@@ -1,9 +1,9 @@
 """Pictures of a film in section. Thousands of marks are too slow for a browser, so these are pixels."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from functools import cache, lru_cache
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import matplotlib
 import numpy as np
@@ -42,7 +42,12 @@ def steady_zoom(width: float, height: float, pixels: int, rows: int = HEIGHT) ->
     return zoom
 
 
-def chosen_solute(fields: Mapping[str, Array], solute: str | None) -> str:
+def chosen_solute(snapshot: Any, solute: str | None) -> str:
+    if not hasattr(snapshot, "concentration"):
+        raise TypeError(
+            f"a picture needs a snapshot, such as run.snapshot(), not a {type(snapshot).__name__}"
+        )
+    fields = snapshot.concentration
     Spec(label="", choices=tuple(fields), optional=True).check("solute", solute)
     return solute or ("oxygen" if "oxygen" in fields else next(iter(fields)))
 

@@ -26,7 +26,7 @@ def _picture(
     title: str = "",
 ) -> Picture:
     Spec(label="", choices=COLOURINGS).check("colour_by", colour_by)
-    solute, settings = _canvas.chosen_solute(snapshot.concentration, solute), snapshot.parameters
+    solute, settings = _canvas.chosen_solute(snapshot, solute), snapshot.parameters
     width, size = settings._columns * settings.cell_size, settings.cell_size
     zoom = _canvas.steady_zoom(width, max(height, snapshot.thickness), WIDTH, rows)
     background = _canvas.field_scale(solute, snapshot.concentration[solute])

@@ -89,7 +89,7 @@ def _picture(
     title: str = "",
 ) -> Picture:
     Spec(label="", choices=COLOURINGS).check("colour_by", colour_by)
-    solute = _canvas.chosen_solute(snapshot.concentration, solute)
+    solute = _canvas.chosen_solute(snapshot, solute)
     width, height = snapshot.parameters.width, max(height, snapshot.thickness)
     solid = snapshot.parameters.dimensions == 3
     pixels = WIDTH - (HEIGHT + 10) * solid

@@ -41,7 +41,11 @@ def figure_7() -> Figure:
             profile = rows.groupby("height")[column]
             height, mean, spread = profile.mean().index / um, profile.mean(), profile.std()
             axes.plot(
-                height, mean, color=SERIES[index], linestyle=("-", "--", ":", "-.")[index], label=f"{time} h"
+                height,
+                mean,
+                color=SERIES[index],
+                linestyle=("-", "--", ":", "-.")[index],
+                label=f"{time:g} h",
             )
             axes.fill_between(
                 height, mean - spread, mean + spread, color=SERIES[index], alpha=0.2, linewidth=0

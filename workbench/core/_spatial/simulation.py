@@ -89,7 +89,7 @@ class Simulation(Summary):
     @classmethod
     def _require_parameters(cls, parameters: Any) -> None:
         if not isinstance(parameters, cls._types[0]):
-            raise TypeError(f"parameters must be a {cls._types[0].__name__}, not {parameters!r:.60}")
+            raise TypeError(f"parameters must be this model's own Settings, not {parameters!r:.60}")
 
     def _rng(self) -> np.random.Generator:
         # A fresh stream for each step, so that a saved run needs no generator state.
@@ -162,6 +162,8 @@ class Simulation(Summary):
         """Go on with other parameters: a whole new set, some named values, or both."""
         parameters = self._parameters if parameters is None else parameters
         self._require_parameters(parameters)
+        for name in changes:
+            Spec(label="", choices=tuple(parameters.__dataclass_fields__)).check("a setting's name", name)
         parameters = dataclasses.replace(parameters, **changes)
 
         def frame(of: Any) -> dict[str, Any]:

@@ -81,7 +81,7 @@ def reading(path: PathLike, kind: str, version: int) -> Iterator[tuple[dict[str,
                 }
             header = json.loads(arrays.pop("header").tobytes())
             if header["format"] != kind:
-                raise ValueError(f"it holds a {header['format']}")
+                raise ValueError(f"its format is {header['format']!r}, so open it with that model's load()")
             if header["version"] > version:
                 raise ValueError(
                     f"its format is version {header['version']}, and this release reads up to {version}; "
@@ -92,4 +92,4 @@ def reading(path: PathLike, kind: str, version: int) -> Iterator[tuple[dict[str,
             raise
         except Exception as error:  # zipfile, zlib, json and numpy each have their own
             cause = f"{error} is missing or unknown" if isinstance(error, KeyError) else error
-            raise ValueError(f"{path} is damaged or is not a {kind} that can be opened: {cause}") from error
+            raise ValueError(f"{path} is damaged, or is no {kind} that can be opened: {cause}") from error

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from ...core._spatial import morphology
 from ...core._spatial.jit import kernel
 from ...core._spatial.simulation import LimitError
-from ...core._spatial.species import inoculum_kinds
+from ...core._species import inoculum_kinds
 from ...core.kinetics import Array
 from ._settings import MOST_SITES, Settings
 

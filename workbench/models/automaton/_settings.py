@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...core._parameters import Parameters, parameter
-from ...core._spatial.species import check_by_solute, check_species
+from ...core._species import check_by_solute, check_species
 from ...core.kinetics import Array
 from ...core.processes import ProcessMatrix
 from ...core.units import um

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core._spatial.simulation import LimitError
-from ...core._spatial.species import inoculum_kinds
+from ...core._species import inoculum_kinds
 from ...core.kinetics import Array
 from ._gridding import Indices, volumes
 from ._settings import MOST_PARTICLES, Settings

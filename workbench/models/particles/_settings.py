@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...core._parameters import Parameters, Spec, parameter
-from ...core._spatial.species import check_species
+from ...core._species import check_species
 from ...core.kinetics import Array
 from ...core.processes import ProcessMatrix
 from ...core.units import um

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...core._spatial import solutes
-from ...core._spatial.species import bulk_at
+from ...core._species import bulk_at
 from ...core.errors import ConvergenceError
 from ...core.kinetics import Array
 from ._gridding import cell_of, shape_of, surface, tally

@@ -40,7 +40,7 @@ class RunPanel(Panel):
     run as it goes.
     """
 
-    _model: ClassVar[ModuleType]
+    _model: ModuleType
     _restarting: ClassVar[tuple[str, ...]]
 
     def _model_call(self, parameters: Any) -> tuple[Callable[..., Any], dict[str, Any]]:

@@ -6,53 +6,64 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._parameters import NON_NEGATIVE
-from ..kinetics import Array
-from ..processes import ProcessMatrix, require_known
+from ._parameters import NON_NEGATIVE
+from .kinetics import Array
+from .processes import ProcessMatrix, require_known
 
 
-def _check(settings: Any, field: str, kind: str, also: tuple[Any, ...] = ()) -> None:
+def check_entries(settings: Any, field: str, kind: str, also: tuple[Any, ...] = ()) -> None:
     given = getattr(settings, field)
     if not isinstance(given, Mapping):
         raise TypeError(f"{field} must be a dict by {kind}, not {given!r:.60}")
     object.__setattr__(settings, field, dict(given))
     for name, value in given.items():
-        require_known(name, getattr(settings.processes, f"{kind}s"), kind, field)
+        require_known(
+            name, getattr(settings.processes, "_species" if kind == "species" else f"{kind}s"), kind, field
+        )
         if not isinstance(value, also):
             NON_NEGATIVE.check(f"{field}[{name!r}]", value)
 
 
 def check_by_solute(settings: Any, field: str, also: tuple[Any, ...] = ()) -> None:
     """Every solute must have a number, or an instance of one of ``also``."""
-    _check(settings, field, "solute", also)
+    check_entries(settings, field, "solute", also)
     if missing := [name for name in settings.processes.solutes if name not in getattr(settings, field)]:
         raise ValueError(f"{field} has no value for {missing[0]!r}")
 
 
-def check_species(settings: Any, *bulk_types: type) -> None:
+def check_inoculum(settings: Any) -> None:
     if not isinstance(settings.processes, ProcessMatrix):
         raise TypeError(f"processes must be a ProcessMatrix, not {settings.processes!r:.60}")
-    if taken := {"height", "porosity", "density", "live", "dead", "equivalent"} & {
-        *settings.processes.solutes,
-        *settings.processes.particulates,
-    }:
-        raise ValueError(f"a species cannot be called {taken.pop()!r}, which is the name of a measure")
-    check_by_solute(settings, "bulk", (Callable, *bulk_types))
-    _check(settings, "inoculum", "particulate")
+    check_entries(settings, "inoculum", "particulate")
     if not any(settings.inoculum.values()):
         raise ValueError("inoculum must give at least one particulate a share above 0")
 
 
+def check_species(settings: Any, *bulk_types: type) -> None:
+    """For the compiled models."""
+    check_inoculum(settings)
+    check_by_solute(settings, "bulk", (Callable, *bulk_types))
+    for name, reaction in settings.processes.reactions.items():
+        if callable(reaction.rate):
+            raise TypeError(
+                f"the rate of reaction {name!r} must be a number here; only the reactor takes a function"
+            )
+
+
+def value_at(given: Any, name: str, time: float) -> float:
+    """A number that has been checked already, or a function of time, whose value is checked now."""
+    if not callable(given):
+        return float(given)
+    value = given(time)
+    value = value[()] if isinstance(value, np.ndarray) else value
+    NON_NEGATIVE.check(f"{name} at {time:g} h", value)
+    return float(value)
+
+
 def bulk_at(settings: Any, time: float) -> Array:
     """The concentration that is prescribed for each solute; for a tank, that of its inflow."""
-    values = []
-    for name in settings.processes.solutes:
-        given = settings.bulk[name]
-        value = given(time) if callable(given) else getattr(given, "inflow", given)
-        value = value[()] if isinstance(value, np.ndarray) else value
-        NON_NEGATIVE.check(f"bulk[{name!r}] at {time:g} h", value)
-        values.append(value)
-    return np.array(values, dtype=float)
+    given = {name: settings.bulk[name] for name in settings.processes.solutes}
+    return np.array([value_at(getattr(g, "inflow", g), f"bulk[{name!r}]", time) for name, g in given.items()])
 
 
 def inoculum_kinds(settings: Any, count: int, rng: np.random.Generator) -> NDArray[np.int64]:

@@ -1,0 +1,86 @@
+"""Heterotrophs and nitrifiers in a stirred tank, at steady state."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from ..core._parameters import Parameters, parameter, same_as
+from ..core.units import day, um
+from ..models import reactor
+from ..papers import iwa
+from ..plots.reactor import _depth_charts
+from ._frame import Panel, View
+
+_MODEL = reactor.Settings
+_FEED = {"unit": "mg/L", "most": 1e4, "log": True}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings(Parameters):
+    influent_cod: float = parameter("COD in the feed", "Organic matter", 30.0, slider=(3, 600), **_FEED)
+    influent_nitrogen: float = parameter("N in the feed", "As ammonium", 6.0, slider=(1, 100), **_FEED)
+    oxygen: float = parameter("Oxygen", "Held in the tank", 10.0, unit="mg/L", most=100, slider=(0, 12))
+    k_det: float = same_as(_MODEL, "k_det", 30.0, label="", least=0.01, most=1e6, slider=(3, 3000), log=True)
+    area: float = same_as(_MODEL, "area", 0.1, least=1e-4, most=10, slider=(0.01, 1), log=True)
+    detachment: str = parameter(
+        "Detachment", "At k_det L², or to a fixed thickness", "quadratic", choices=("quadratic", "fixed")
+    )
+    thickness: float = same_as(
+        _MODEL, "thickness", 500 * um, meaning="To be held", slider=(20 * um, 2000 * um), log=True
+    )
+    flow: float = same_as(
+        _MODEL, "flow", 0.02 / day, least=1e-4 / day, most=10 / day, slider=(0.002 / day, 0.2 / day), log=True
+    )
+    boundary_layer: float = same_as(_MODEL, "boundary_layer", 0.0, slider=(0, 500 * um))
+
+
+class ReactorPanel(Panel):
+    """The kinetics and the 1.25 L tank are those of the benchmark BM3. ``result`` is a reactor.State."""
+
+    _title = "Biofilm reactor"
+    _featured = ("influent_cod", "influent_nitrogen", "oxygen", "k_det", "thickness", "area", "detachment")
+    _chart_height = 330
+
+    def _presets(self) -> dict[str, Settings]:
+        return {
+            "Free thickness": Settings(),
+            "BM3": Settings(detachment="fixed"),
+            "BM3, high nitrogen": Settings(detachment="fixed", influent_nitrogen=30),
+            "Overloaded": Settings(influent_cod=200),
+        }
+
+    def _applies(self, name: str, parameters: Settings) -> bool:
+        return name != ("k_det" if parameters.detachment == "fixed" else "thickness")
+
+    def _compute(self, parameters: Settings) -> reactor.State:
+        values: dict[str, Any] = vars(parameters)
+        return reactor.steady(iwa.bm3(**values))
+
+    def _present(self, parameters: Settings, state: reactor.State) -> View:
+        return View(
+            rows=[_depth_charts(state)],
+            readouts={
+                "Effluent COD": f"{state.bulk['cod']:.2f} mg/L",
+                "Effluent N": f"{state.bulk['ammonium']:.2f} mg/L",
+                "Thickness": f"{state.thickness / um:.0f} µm",
+                "COD load": f"{parameters.influent_cod * parameters.flow / parameters.area * day:.3g} g/m²/d",
+                "Nitrifiers": f"{state.biomass['nitrifiers']:.2f} g/m²",
+            },
+            regime=_regime(state, parameters),
+            notices=state.notices,
+            footnote="Kinetics: IWA benchmark BM3 (Rittmann et al. 2004). The tank holds 1.25 L.",
+        )
+
+    def _code(self) -> str:
+        return (
+            "from workbench.models import reactor\nfrom workbench.papers import iwa\n\n"
+            f"settings = iwa.bm3(\n{self._arguments()})\nresult = reactor.steady(settings)\n"
+        )
+
+
+def _regime(state: reactor.State, parameters: Settings) -> str:
+    if state.biomass["nitrifiers"] <= 1e-6 * sum(state.biomass.values()):
+        return "There are no nitrifiers, so the ammonium passes straight through."
+    table = state.profiles()
+    removed = 1 - state.bulk["ammonium"] / parameters.influent_nitrogen
+    depth = table.depth[table.nitrifiers.idxmax()] / um
+    return f"Nitrifiers are densest {depth:.0f} µm down, and remove {removed:.0%} of the ammonium."
