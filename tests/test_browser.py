@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 from lab import CHROMIUM, launched
 from playwright.sync_api import expect
+from synthetic import DEPTH, oxygen
 
 LESSONS = sorted(path.name for path in (Path(__file__).parents[1] / "notebooks").glob("*.ipynb"))
 CURVES = "panel => [...panel.querySelectorAll('path.line')].map(path => path.getAttribute('d')).join()"
@@ -85,3 +86,20 @@ def test_a_run_pauses_and_stops_when_its_cell_is_rerun(lab):
         run_cell(0)
         run_cell(1)
         expect(page.locator(".jp-OutputArea").last).to_contain_text("0 running")
+
+
+def test_an_upload_is_fitted_and_its_text_stays_text(lab):
+    lab.write("upload.ipynb", "from workbench import panels\npanels.MeasurementPanel()")
+    rows = "".join(f"{z * 1e3:.2f};{c:.2f};\n" for z, c in zip(DEPTH, oxygen(), strict=True)).replace(
+        ".", ","
+    )
+    content = f"Tiefe [mm];O2 [mg/l];<img class=injected>\n{rows}".encode("cp1252")
+    with lab.running("upload.ipynb") as page:
+        with page.expect_file_chooser() as chooser:
+            page.locator(".bw-panel .widget-upload").click()
+        chooser.value.set_files({"name": "<b>mine.csv", "mimeType": "text/csv", "buffer": content})
+        expect(page.locator(".bw-readouts")).to_contain_text("0.115")
+        expect(page.locator(".bw-preview")).to_contain_text("<b>mine.csv")
+        assert page.locator(".injected").count() == 0
+        page.get_by_role("button", name="Open in the calculator").click()
+        expect(page.locator(".bw-panel .bw-panel")).to_contain_text("Oxygen runs out 43")

@@ -20,6 +20,9 @@ def panel(request):
     made.close()
 
 
+NEEDS_MORE = {("concentration_unit", "%"): "saturation"}
+
+
 def numbers(panel):
     return {name: control for name, control in panel.controls.items() if hasattr(control, "slider")}
 
@@ -36,6 +39,9 @@ def test_every_control_goes_to_both_ends(panel):
         for widget, trait, value in moves:
             before, shown = panel.parameters, control.value
             setattr(widget, trait, value)
+            if (name, control.value) in NEEDS_MORE:
+                assert NEEDS_MORE[name, control.value] in panel.error
+                continue
             assert panel.error == "", name
             step()
             assert panel.error == "", name
@@ -51,13 +57,15 @@ def test_every_preset_loads_and_shows_its_name(panel):
 
 @pytest.mark.parametrize("text", ["-1", "nan", "inf", "<b>five</b>", ""])
 def test_bad_typing_is_refused_by_name_and_the_plot_stays(panel, text):
-    before = panel.csv()
+    before = panel._view.csv()
     for name, control in numbers(panel).items():
+        if text == "-1" and control.min < 0:
+            continue
         good = control.value
         control.box.value = text
         assert panel.error.startswith(f"{name} must be")
         assert "<b>" not in panel._messages.value
-        assert panel.csv() == before
+        assert panel._view.csv() == before
         control.value = good
         assert panel.error == ""
 
@@ -73,7 +81,7 @@ def test_the_code_on_show_reproduces_the_result(panel):
 
 
 def test_downloads_and_the_picture_for_static_pages(panel):
-    rows = list(csv.DictReader(io.StringIO(panel.csv())))
+    rows = list(csv.DictReader(io.StringIO(panel._view.csv())))
     assert np.isfinite([float(row["x"]) for row in rows]).all()
     assert rows
     assert base64.b64decode(panel._repr_mimebundle_()["image/png"]).startswith(b"\x89PNG")

@@ -8,6 +8,7 @@ _MODULES = {
     "BatchPanel": "_batch",
     "ErosionPanel": "_erosion",
     "FilmPanel": "_film",
+    "MeasurementPanel": "_measurement",
     "MultisubstratePanel": "_multisubstrate",
     "ParticlePanel": "_particles",
     "ReactorPanel": "_reactor",

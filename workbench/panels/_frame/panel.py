@@ -107,11 +107,12 @@ class Panel(widgets.VBox):
         folded = [widget for name, widget in self.controls.items() if name not in self._featured]
         if folded:
             shown.append(widgets.Accordion([widgets.VBox(folded)], titles=["More"]))
+        self._side = widgets.VBox(shown).add_class("bw-controls")
         self._plots = widgets.VBox([self._readouts, self._rows, self._messages]).add_class("bw-plots")
         return [
             widgets.HBox([title, self.preset, *buttons]).add_class("bw-bar"),
             self._drawer,
-            widgets.HBox([self._plots, widgets.VBox(shown).add_class("bw-controls")]).add_class("bw-body"),
+            widgets.HBox([self._plots, self._side]).add_class("bw-body"),
         ]
 
     def reset(self) -> None:

@@ -1,0 +1,99 @@
+"""Least squares, with 95% intervals for whatever follows from the parameters."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy.optimize import least_squares
+from scipy.special import stdtrit
+
+from ..core.kinetics import Array
+
+Model = Callable[[dict[str, float]], tuple[Array, dict[str, float]]]  # residuals, and quantities to estimate
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A value and its 95% interval. All three are NaN if the data do not fix it."""
+
+    value: float = math.nan
+    low: float = math.nan
+    high: float = math.nan
+
+    @property
+    def determined(self) -> bool:
+        return not math.isnan(self.value)
+
+    def text(self, unit: float = 1.0) -> str:
+        if not self.determined:
+            return "not determined"
+        spread = (self.high - self.low) / 2 / unit
+        if not spread:
+            return f"{self.value / unit:.4g} (given)"
+        value = self.value / unit
+        decimals = min(1 - math.floor(math.log10(spread)), 4 - math.floor(math.log10(abs(value) or spread)))
+        return f"{round(value, decimals) + 0:g} ± {spread:.2g}"
+
+
+class Free(NamedTuple):
+    """A parameter to fit. ``scale`` is the size of a change that matters."""
+
+    start: float
+    scale: float
+    low: float = -np.inf
+    high: float = np.inf
+
+
+class Solution(NamedTuple):
+    values: dict[str, float]  # the best fit, determined or not
+    estimates: dict[str, Estimate]
+    residuals: Array
+    aic: float
+
+
+def fit(model: Model, free: Mapping[str, Free], signed: tuple[str, ...] = ()) -> Solution:
+    """Intervals come from the model's slopes at the best fit and Student's t.
+
+    A quantity that must be positive is undetermined if its interval reaches zero; ``signed`` names the rest.
+    So is a parameter that ends at one of its bounds.
+    """
+    start, scale, low, high = np.array(list(free.values())).T
+
+    def evaluate(scaled: Array) -> tuple[Array, dict[str, float]]:
+        return model(dict(zip(free, np.clip(start + scaled * scale, low, high).tolist(), strict=True)))
+
+    def slopes(scaled: Array) -> tuple[Array, Array]:
+        # A coarse step, to stand clear of the solvers' own tolerance.
+        steps = np.where(start + (scaled + 1e-3) * scale <= high, 1e-3, -1e-3)
+        (residuals, quantities), *nudged = (evaluate(scaled + nudge) for nudge in [0, *np.diag(steps)])
+        changes = (
+            np.array([[*(r - residuals), *(q[n] - quantities[n] for n in quantities)] for r, q in nudged]).T
+            / steps
+        )
+        return changes[: len(residuals)], changes[len(residuals) :]
+
+    best = least_squares(
+        lambda scaled: evaluate(scaled)[0],
+        np.zeros(len(start)),
+        lambda scaled: slopes(scaled)[0],
+        bounds=((low - start) / scale, (high - start) / scale),
+        method="dogbox",
+        ftol=1e-4,
+        xtol=1e-6,
+        max_nfev=40,
+    )
+    (residuals, values), (jacobian, gradients) = evaluate(best.x), slopes(best.x)
+    count, spare, squares = len(residuals), len(residuals) - len(start), float(residuals @ residuals) + 1e-300
+    _, sizes, directions = np.linalg.svd(jacobian, full_matrices=False)
+    reach = np.linalg.norm(gradients @ directions.T / (sizes + 1e-9 * sizes[0] + 1e-300), axis=1)
+    spreads = stdtrit(spare, 0.975) * math.sqrt(squares / spare) * reach
+    stuck = {name for name, active in zip(free, best.active_mask, strict=True) if active}
+    estimates = {
+        name: Estimate(value, value - spread, value + spread)
+        if name not in stuck and (name in signed or spread <= value)
+        else Estimate()
+        for (name, value), spread in zip(values.items(), spreads.tolist(), strict=True)
+    }
+    return Solution(values, estimates, residuals, count * math.log(squares / count) + 2 * len(start))
