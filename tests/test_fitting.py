@@ -35,6 +35,11 @@ def test_given_values_are_kept():
     assert found.flux == pytest.approx(0.1152, rel=0.01)
 
 
+def test_a_wrong_surface_gets_a_notice():
+    assert any("misses the readings" in notice for notice in fit(oxygen() + NOISE, surface=-1.5e-4).notices)
+    assert not any("misses" in notice for notice in fit(oxygen() + NOISE).notices)
+
+
 def test_a_stratified_film_with_a_large_k_s_is_told_from_a_homogeneous_one():
     relative = lambda z: 0.2 + 0.6 * z / 4e-4  # noqa: E731
     density = lambda z: stratified.fan_density(relative(z))  # noqa: E731
@@ -71,6 +76,7 @@ def test_intervals_cover_the_truth_about_95_times_in_100(make, truth, trials):
     [
         (8 + NOISE, "flat"),
         (0 * DEPTH, "flat"),
+        (np.where(DEPTH[9] == DEPTH, -999, oxygen()), "missing value"),
         (oxygen() + 9 * np.exp(-((DEPTH / 1e-4 - 1) ** 2)) + NOISE, "photosynthesis"),
         (oxygen()[::-1] + NOISE, "direction='up'"),
     ],

@@ -147,6 +147,20 @@ def test_doubt_is_an_error_that_names_its_remedy(content, message, remedy):
     assert_right(read_profiles(content.encode(), **remedy))
 
 
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (text('"Depth (um)" "O2 (mg/L)"', '"7" {z} {c}'), "3 values but there are 2 headings"),
+        (text().replace(".", ","), "3 values but there are 2 headings"),
+        (text("Depth (x100 um),O2 (mg/L)"), "multiplier"),
+        (text("Depth (um),O2 (10^-3 mg/L)"), "multiplier"),
+    ],
+)
+def test_forms_that_would_be_misread_are_refused(content, message):
+    with pytest.raises(ValueError, match=message):
+        read_profiles(content.encode())
+
+
 def test_oversized_and_broken_files_are_refused(tmp_path, monkeypatch):
     with (tmp_path / "huge.csv").open("wb") as file:
         file.truncate(_cells.MOST_BYTES + 1)

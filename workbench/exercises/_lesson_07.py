@@ -20,7 +20,9 @@ def least_ammonium() -> float:
 
 
 @exercise(
-    "7.3", hint="Drag the area until Effluent N reads 1.00, or search with scipy's brentq.", within=0.05
+    "7.3",
+    hint="Set N in the feed to 30 and drag the area until Effluent N reads 1.00, or search with scipy's brentq.",
+    within=0.05,
 )
 def area_needed() -> float:
     """Each further step down in the effluent costs more area, because the flux falls with the concentration."""

@@ -34,7 +34,7 @@ class Estimate:
             return f"{self.value / unit:.4g} (given)"
         value = self.value / unit
         decimals = min(1 - math.floor(math.log10(spread)), 4 - math.floor(math.log10(abs(value) or spread)))
-        return f"{round(value, decimals) + 0:g} ± {spread:.2g}"
+        return f"{round(value, decimals) + 0:g} ± {float(f'{spread:.2g}'):g}"
 
 
 class Free(NamedTuple):
@@ -85,6 +85,7 @@ def fit(model: Model, free: Mapping[str, Free], signed: tuple[str, ...] = ()) ->
         max_nfev=40,
     )
     (residuals, values), (jacobian, gradients) = evaluate(best.x), slopes(best.x)
+    values = {name: float(value) for name, value in values.items()}
     count, spare, squares = len(residuals), len(residuals) - len(start), float(residuals @ residuals) + 1e-300
     _, sizes, directions = np.linalg.svd(jacobian, full_matrices=False)
     reach = np.linalg.norm(gradients @ directions.T / (sizes + 1e-9 * sizes[0] + 1e-300), axis=1)

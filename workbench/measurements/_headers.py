@@ -121,3 +121,12 @@ def stem(heading: str) -> str:
 
 def names_oxygen(heading: str) -> bool:
     return bool(re.search(rf"(?<![a-z])(?:{OXYGEN})", _simple(heading)))
+
+
+def has_multiplier(heading: str) -> bool:
+    """As in "x100 µm" or "10⁻⁹ m²/s"."""
+    return bool(
+        re.search(
+            r"(?:\bx|[×*])\s*10|\b10(?:-\d|\d*\s+(?:[ucm]?m|[um]?g|[um]?mol)\d?\b)|\b1e-?\d", _simple(heading)
+        )
+    )

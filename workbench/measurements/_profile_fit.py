@@ -11,7 +11,7 @@ from scipy.ndimage import median_filter
 from ..core._parameters import NON_NEGATIVE, POSITIVE, THICKNESS, Spec
 from ..core._summary import Row, Summary
 from ..core.kinetics import Array
-from ..core.units import g_per_litre, um
+from ..core.units import g_per_litre, mm, um
 from ..models.multisubstrate import Conditions
 from ._estimates import Estimate
 from ._profile_model import fit_model, noise_in
@@ -98,6 +98,8 @@ def _obstacle(profile: Profile) -> str:
     """Why the model cannot describe this profile, if it cannot."""
     if not FEWEST <= len(set(profile.depth)) <= len(profile.depth) <= MOST:
         return f"A fit needs from {FEWEST} different depths to {MOST:,} readings, and this has {len(profile.depth)}."
+    if profile.concentration.min() < -0.25 * np.abs(profile.concentration).max():
+        return f"A reading of {profile.concentration.min():g} mg/L is far below zero; is it a code for a missing value?"
     smooth = median_filter(profile.concentration, 3, mode="mirror")
     top, bottom = np.median(smooth[:3]), np.median(smooth[-3:])
     clear = max(5 * noise_in(profile.concentration), 0.03 * np.abs(smooth).max())
@@ -168,9 +170,14 @@ def fit_profile(
         notices.append(f"The solute never runs out, so there is no penetration depth.{ends}")
     if best.values["half_saturation"] < 1e-3 * best.values["bulk"]:  # finer than any sensor's zero
         estimates["half_saturation"] = Estimate()
+    if best.values["boundary_layer"] > 5 * mm:
+        notices.append("The boundary layer comes out at over 5 mm; check the depth's unit.")
     if np.sum(depth < best.values["surface"]) < 3:
         notices.append("There are under three readings above the surface, so the flux is poorly known.")
-    if comparison.rms[model] > max(2 * noise_in(readings), 0.01 * best.values["bulk"]):
+    # Noise is unrelated from one reading to the next, while a wrong model leaves waves.
+    waviness = best.residuals[1:].dot(best.residuals[:-1]) / (best.residuals.dot(best.residuals) + 1e-300)
+    wavy = waviness > 3 / np.sqrt(len(depth)) and comparison.rms[model] > 0.002 * best.values["bulk"]
+    if wavy or comparison.rms[model] > max(2 * noise_in(readings), 0.01 * best.values["bulk"]):
         notices.append(
             "The model misses the readings by more than their noise, so the intervals are too narrow."
         )

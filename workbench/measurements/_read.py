@@ -156,6 +156,8 @@ def read_profiles(
             if molar_mass is None and not _headers.names_oxygen(heading):
                 notices.append("The solute is not named, and was taken to be oxygen (32 g/mol).")
             factor = molar_mass or _OXYGEN
+        if _headers.names_oxygen(heading) and factor * series.y.max() > 60:
+            notices.append("That is more oxygen than water holds under the pure gas; check the unit.")
         if series.report.skipped:
             notices.append(
                 f"{len(series.report.skipped)} rows had no number for the depth or the concentration."

@@ -16,7 +16,7 @@ from ._numbers import evident_mark, looks_numeric, parse_column
 from ._tables import Table, as_text, tables
 
 Column = str | int  # a heading, or a position counted from 1
-FEWEST = 4  # readings in a series
+FEWEST = 3  # readings in a series
 
 
 class Wanted(NamedTuple):
@@ -111,6 +111,11 @@ def _candidates(table: Table, wanted: Wanted, among: list[int]) -> list[int]:
 def _unit(table: Table, index: int, wanted: Wanted) -> str:
     quantity = wanted.quantity
     unit = quantity.unit_in(str(wanted.unit) if wanted.unit else table.headings[index])
+    if not wanted.unit and _headers.has_multiplier(table.headings[index]):
+        raise ValueError(
+            f"column {table.label(index)!r} has a multiplier, which can be read in two ways; "
+            f"rescale the column, or give the {wanted.argument}_unit= that its numbers are in"
+        )
     if unit is None:
         problem = (
             f"the unit {wanted.unit!r} is not known"
@@ -182,6 +187,12 @@ def _in_table(
 ) -> Iterator[Series]:
     numeric = _numeric(table)
     xs = _candidates(table, across, numeric)
+    headed = max(index for index, heading in enumerate(["any", *table.headings]) if heading)
+    if numeric[-1] >= headed and not (isinstance(across.column, int) and isinstance(value.column, int)):
+        raise ValueError(
+            f"the rows have {numeric[-1] + 1} values but there are {headed} headings, as with row numbers or "
+            f"commas used in two ways; mend the file, or give {across.argument}= and {value.argument}= as positions"
+        )
     rest = [i for i in numeric if i not in xs]
     if value.column is None and value.quantity is _headers.SUBSTRATE:
         rest = [i for i in rest if not _headers.BIOMASS.named_in(table.headings[i])]

@@ -45,7 +45,7 @@ class Culture(Parameters):
     cells: float = _positive("Cells", "At the start", (0.01, 10), unit="mg/L", least=0)
     mu_max: float = _positive("Top growth rate", "With no shortage", (0.1, 3), unit="1/h", least=0)
     half_saturation: float = _positive(
-        "Half-saturation", "The cells' own Monod constant", (0.01, 100), symbol="Kₛ", unit="mg/L"
+        "Saturation", "The cells' own half-saturation constant", (0.01, 100), symbol="Kₛ", unit="mg/L"
     )
     cell_yield: float = _positive("Cell yield", "Cells for each gram of substrate", (0.1, 3), most=10)
     eps_yield: float = _positive(

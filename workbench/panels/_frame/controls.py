@@ -63,7 +63,7 @@ class Number(widgets.VBox):
             self.value = change.new
 
     def _text(self) -> str:
-        return f"{self.value:.5g}".replace("e+0", "e") if isinstance(self.value, float) else str(self.value)
+        return f"{self.value:.4g}".replace("e+0", "e") if isinstance(self.value, float) else str(self.value)
 
     def _echo(self, change: Any) -> None:
         self.box.value = self._text()
