@@ -132,7 +132,7 @@ def _workbook_sheets(data: bytes) -> list[Sheet]:
             raise ValueError(f"it unpacks to more than the limit of {MOST_UNPACKED // 10**6} MB")
         tables = pd.read_excel(
             io.BytesIO(data), None, header=None, dtype=object, na_filter=False, nrows=MOST_ROWS + 1,
-            engine="openpyxl" if modern else "xlrd",
+            engine="openpyxl" if modern else "calamine",
         )  # fmt: skip
         if any(len(table) > MOST_ROWS for table in tables.values()):
             raise ValueError(f"a sheet has more than the limit of {MOST_ROWS:,} rows")
