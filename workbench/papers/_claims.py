@@ -30,6 +30,7 @@ class Claim:
     note: str = ""
     correction: str = ""
     differs: str = ""
+    recorded: bool = False
 
     def interval(self) -> tuple[float, float]:
         if self.accept:
@@ -49,7 +50,11 @@ def at_most(value: float) -> tuple[float, float]:
 
 @dataclass(frozen=True)
 class Finding:
-    """A claim, computed. ``changed`` is true if the verdict is not the one its reason was written for."""
+    """A claim, computed.
+
+    ``changed`` is true if the verdict is not the one its reason was written for, and ``recorded`` if the
+    value comes from a run that ships with the package.
+    """
 
     paper: str
     item: str
@@ -58,6 +63,7 @@ class Finding:
     verdict: str
     reason: str
     changed: bool
+    recorded: bool
     _text: str
 
     def _cells(self) -> tuple[str, ...]:
@@ -74,12 +80,14 @@ def judge(paper: str, claim: Claim) -> Finding:
     verdict = (CORRECTED if claim.correction else REPRODUCED) if agrees else NOT_REPRODUCED
     changed = agrees == bool(claim.differs)
     outcome = "This verdict has changed." if changed else claim.differs
-    reason = " ".join(filter(None, [claim.note, claim.correction, outcome]))
+    reason = " ".join(filter(None, ["Recorded." * claim.recorded, claim.note, claim.correction, outcome]))
     try:
         printed: float | str = float(Decimal(claim.printed))
     except InvalidOperation:
         printed = claim.printed
-    return Finding(paper, claim.item, printed, computed, verdict, reason, changed, claim.printed)
+    return Finding(
+        paper, claim.item, printed, computed, verdict, reason, changed, claim.recorded, claim.printed
+    )
 
 
 @dataclass(frozen=True)
@@ -109,13 +117,21 @@ class Report:
         return html_table(rows, header=("Item", "Printed", "Ours", "Verdict", "Reason"))
 
 
-def reproduce(paper: str | None = None, *items: str) -> Report:
-    """Compute the claims of all papers, of one, or only its items that start with one of ``items``."""
+def _claims_of(paper: str, full: bool) -> Iterator[Claim]:
+    module = import_module(f"{__package__}.{paper}")
+    return module._claims(full) if hasattr(module, "recorded") else module._claims()
+
+
+def reproduce(paper: str | None = None, *items: str, full: bool = False) -> Report:
+    """Compute the claims of all papers, of one, or only its items that start with one of ``items``.
+
+    ``full`` recomputes the long runs that otherwise come from a recording, which takes minutes.
+    """
     Spec(label="", choices=PAPERS, optional=True).check("paper", paper)
     findings = tuple(
         judge(name, claim)
         for name in ([paper] if paper else PAPERS)
-        for claim in import_module(f"{__package__}.{name}")._claims()
+        for claim in _claims_of(name, full)
         if not items or claim.item.startswith(items)
     )
     if not findings:

@@ -13,71 +13,84 @@ import numpy as np
 from ..core.units import day, um
 from . import xavier
 from ._claims import Claim, at_least, at_most
-from ._xavier_recording import SEEDS, averages, read
+from ._xavier_recording import SEEDS, Recording
 
 _number = partial(Claim, within=0.2)
 _NONE = at_most(0.01)  # a share that counts as none
 
 
-def _mean(name: str, quantity: str, unit: float = 1.0, reading: str = "printed") -> Callable[[], float]:
-    return lambda: averages(name, reading).to_frame().T.eval(quantity).item() / unit
+def _mean(
+    runs: Recording, name: str, quantity: str, unit: float = 1.0, reading: str = "printed"
+) -> Callable[[], float]:
+    return lambda: runs.averages(name, reading).to_frame().T.eval(quantity).item() / unit
 
 
 def _least_rise(
-    names: list[str], quantity: str, unit: float = 1.0, reading: str = "printed"
+    runs: Recording, names: list[str], quantity: str, unit: float = 1.0, reading: str = "printed"
 ) -> Callable[[], float]:
-    return lambda: np.diff([_mean(name, quantity, unit, reading)() for name in names]).min()
+    return lambda: np.diff([_mean(runs, name, quantity, unit, reading)() for name in names]).min()
 
 
-def claims() -> Iterator[Claim]:
-    for claim in [*_table_2(), *_case_one(), *_case_two("printed"), *_case_two("program")]:
-        yield replace(claim, note=f"Recorded. {claim.note}".strip())
+def claims(runs: Recording, *, recorded: bool) -> Iterator[Claim]:
+    for claim in [
+        *_table_2(runs),
+        *_case_one(runs),
+        *_case_two(runs, "printed"),
+        *_case_two(runs, "program"),
+    ]:
+        yield replace(claim, recorded=recorded)
 
 
-def _table_2() -> Iterator[Claim]:
+def _table_2(runs: Recording) -> Iterator[Claim]:
     corrected = "Table I lists k_det backwards, and its oxygen yield is for each gram of substrate."
     steady = "Ours is at or just below zero. Over 335 days, each 0.001 g/m²/h would add 8 g/m² to films of 15 to 35."
     for name, (production, detachment, accumulation) in xavier._TABLE_II.items():
         yield _number(
-            f"Table II: production, {name}", production, _mean(name, "production"), correction=corrected
+            f"Table II: production, {name}", production, _mean(runs, name, "production"), correction=corrected
         )
         yield _number(
-            f"Table II: detachment, {name}", detachment, _mean(name, "detachment"), correction=corrected
+            f"Table II: detachment, {name}", detachment, _mean(runs, name, "detachment"), correction=corrected
         )
         yield Claim(
             f"Table II: accumulation, {name}",
             accumulation,
-            _mean(name, "production - detachment"),
+            _mean(runs, name, "production - detachment"),
             differs=steady,
         )
 
 
-def _case_one() -> Iterator[Claim]:
+def _case_one(runs: Recording) -> Iterator[Claim]:
     for reading, label in [("printed", "Eq. 8"), ("program", "speed over density")]:
-        yield _number(f"Fig. 3: IA thickness (µm), {label}", "114", _mean("IA", "thickness", um, reading))
         yield _number(
-            f"Fig. 3: IE least thickness (µm), {label}", "430", _mean("IE", "least_thickness", um, reading)
+            f"Fig. 3: IA thickness (µm), {label}", "114", _mean(runs, "IA", "thickness", um, reading)
         )
         yield _number(
-            f"Fig. 3: IE greatest thickness (µm), {label}", "950", _mean("IE", "most_thickness", um, reading)
+            f"Fig. 3: IE least thickness (µm), {label}",
+            "430",
+            _mean(runs, "IE", "least_thickness", um, reading),
+        )
+        yield _number(
+            f"Fig. 3: IE greatest thickness (µm), {label}",
+            "950",
+            _mean(runs, "IE", "most_thickness", um, reading),
         )
     bumps = "A few bumps, two or three particles high, stand on an otherwise flat film, and set its highest point."
     yield _number(
         "Fig. 3: IA's range of thickness (µm)",
         "12",
-        _mean("IA", "most_thickness - least_thickness", um),
+        _mean(runs, "IA", "most_thickness - least_thickness", um),
         differs=bumps,
     )
     yield Claim(
-        "Fig. 3: IA's porosity", "very low", _mean("IA", "porosity"), accept=at_most(0.1), differs=bumps
+        "Fig. 3: IA's porosity", "very low", _mean(runs, "IA", "porosity"), accept=at_most(0.1), differs=bumps
     )
-    yield Claim("Fig. 3: IA's roughness", "smooth", _mean("IA", "roughness"), accept=at_most(0.1))
-    yield Claim("Fig. 3: IA's sloughed share", "none", _mean("IA", "sloughed_share"), accept=_NONE)
-    yield Claim("Fig. 3: IE's roughness", "fingers", _mean("IE", "roughness"), accept=at_least(0.3))
+    yield Claim("Fig. 3: IA's roughness", "smooth", _mean(runs, "IA", "roughness"), accept=at_most(0.1))
+    yield Claim("Fig. 3: IA's sloughed share", "none", _mean(runs, "IA", "sloughed_share"), accept=_NONE)
+    yield Claim("Fig. 3: IE's roughness", "fingers", _mean(runs, "IE", "roughness"), accept=at_least(0.3))
 
     def drift() -> float:
         """Of IE's production, between the two halves of its steady period."""
-        daily = np.mean([read("IE", seed=seed).history.production[31:] for seed in SEEDS], axis=0)
+        daily = np.mean([runs.read("IE", seed=seed).history.production[31:] for seed in SEEDS], axis=0)
         return daily[len(daily) // 2 :].mean() / daily[: len(daily) // 2].mean()
 
     yield Claim(
@@ -88,16 +101,16 @@ def _case_one() -> Iterator[Claim]:
         yield Claim(
             f"Fig. 4: {quantity.strip('-').replace('_', ' ')}",
             f"{'falls' if '-' in quantity else 'rises'} as k_det falls",
-            _least_rise(falling, quantity, unit),
+            _least_rise(runs, falling, quantity, unit),
             accept=at_least(0),
             note="Least change from one run to the next.",
         )
 
     def count(name: str) -> float:
-        return float(np.mean([len(read(name, seed=seed).sloughed) for seed in SEEDS]))
+        return float(np.mean([len(runs.read(name, seed=seed).sloughed) for seed in SEEDS]))
 
     def largest(name: str) -> float:
-        return float(np.mean([read(name, seed=seed).sloughed.diameter.max() / um for seed in SEEDS]))
+        return float(np.mean([runs.read(name, seed=seed).sloughed.diameter.max() / um for seed in SEEDS]))
 
     yield _number("Fig. 5: IE's largest cluster (µm)", "250", partial(largest, "IE"))
     yield Claim("Fig. 5: IB's largest cluster (µm)", "under 100", partial(largest, "IB"), accept=at_most(100))
@@ -124,7 +137,7 @@ def _case_one() -> Iterator[Claim]:
     yield Claim(
         "Fig. 6: in 3-D",
         "lower k_det is rougher",
-        lambda: read("ID-3D").averages.roughness / read("IA-3D").averages.roughness,
+        lambda: runs.read("ID-3D").averages.roughness / runs.read("IA-3D").averages.roughness,
         accept=at_least(1),
         note="Roughness of ID over IA.",
     )
@@ -151,9 +164,9 @@ _DIFFERING = {
 }
 
 
-def _case_two(reading: str) -> Iterator[Claim]:
+def _case_two(runs: Recording, reading: str) -> Iterator[Claim]:
     source = {"printed": "Table IV's values", "program": "program's values"}[reading]
-    for claim in _case_two_claims(reading):
+    for claim in _case_two_claims(runs, reading):
         subject = claim.item.split(": ")[1]
         differs = next(
             (why for pattern, why in _DIFFERING[reading].items() if re.search(pattern, subject)), ""
@@ -166,8 +179,8 @@ def _case_two(reading: str) -> Iterator[Claim]:
         )
 
 
-def _case_two_claims(reading: str) -> Iterator[Claim]:
-    mean, lean = partial(_mean, reading=reading), ["IIC", "IID", "IIE", "IIF"]
+def _case_two_claims(runs: Recording, reading: str) -> Iterator[Claim]:
+    mean, lean = partial(_mean, runs, reading=reading), ["IIC", "IID", "IIE", "IIF"]
     for name, sloughed in [("IIA", "0.30"), ("IIB", "0.25")]:
         yield _number(f"Fig. 10: {name} thickness (µm)", "400", mean(name, "thickness", um))
         yield _number(f"Fig. 10: {name} sloughed share", sloughed, mean(name, "sloughed_share"))
@@ -217,19 +230,19 @@ def _case_two_claims(reading: str) -> Iterator[Claim]:
         ("observed yield", "falls", "-observed_yield", 1),
         ("substrate-limited zone (µm)", "grows", "substrate_limited", um),
     ]:
-        rise = _least_rise(lean, quantity, unit, reading)
+        rise = _least_rise(runs, lean, quantity, unit, reading)
         yield Claim(
             f"Fig. 10: {item}", f"{statement} from IIC to IIF", rise, accept=at_least(0), note="Least change."
         )
 
     def on_day(name: str, when: int, quantity: str) -> float:
-        return float(np.mean([read(name, reading, seed).history.eval(quantity)[when] for seed in SEEDS]))
+        return float(np.mean([runs.read(name, reading, seed).history.eval(quantity)[when] for seed in SEEDS]))
 
     def growth(name: str, quantity: str) -> float:
         return on_day(name, 100, quantity) / on_day(name, 30, quantity)
 
     def inert_base() -> float:
-        base = read("IIA", reading).snapshots[94].profiles().query(f"height < {50 * um}").sum()
+        base = runs.read("IIA", reading).snapshots[94].profiles().query(f"height < {50 * um}").sum()
         return base.inert / (base.inert + base.cells + base.eps)
 
     yield _number(

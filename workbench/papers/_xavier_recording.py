@@ -6,9 +6,12 @@ from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import loky
 import numpy as np
 import pandas as pd
+from tqdm import tqdm
 
+from .. import __version__
 from ..core._spatial import storage
 from ..core._summary import Row, Summary
 from ..core.units import day, um
@@ -83,19 +86,6 @@ def perform(plan: Plan, seed: int) -> tuple[dict[str, Any], dict[str, Any]]:
     return header, arrays
 
 
-def write(results: Mapping[str, tuple[dict[str, Any], dict[str, Any]]], path: Path = PATH) -> None:
-    arrays = {f"{key}/{name}": array for key, (_, kept) in results.items() for name, array in kept.items()}
-    storage.write(
-        path, _KIND, _VERSION, {"runs": {key: header for key, (header, _) in results.items()}}, arrays
-    )
-
-
-@cache
-def _contents() -> tuple[dict[str, Any], dict[str, Any]]:
-    with storage.reading(PATH, _KIND, _VERSION) as contents:
-        return contents
-
-
 @dataclass(frozen=True, repr=False, eq=False)
 class RecordedRun(Summary):
     """A run that was computed earlier, by this library at ``version``.
@@ -123,47 +113,75 @@ class RecordedRun(Summary):
         ]
 
 
-def read(name: str, reading: str = "printed", seed: int = 0) -> RecordedRun:
-    contents, arrays = _contents()
-    key = _key(name, reading, seed)
-    if key not in contents["runs"]:
-        known = dict.fromkeys(other.rsplit("/", 1)[0] for other in contents["runs"])
-        raise ValueError(
-            f"there is no recorded run {key}; with seeds 0 to 2 (3-D: 0) there are {', '.join(known)}"
-        )
-    header = contents["runs"][key]
-    parameters = storage.decode(header["parameters"], (particles.Settings,))
-    tables = {
-        t: pd.DataFrame(arrays[f"{key}/{t}"].T.astype(float), columns=c) for t, c in header["columns"].items()
-    }
+@dataclass(frozen=True, eq=False)
+class Recording:
+    """The headers of the runs by key, and their arrays by key and name."""
 
-    def snapshot(picture: int) -> particles.Snapshot:
-        position, mass, fields = (
-            arrays[f"{key}/{a}/{picture}"].astype(float) for a in ("position", "mass", "concentration")
-        )
-        return particles.Snapshot(
-            parameters, picture * day, position * _LENGTH, mass * _MASS, fields, np.empty((0, 4))
+    headers: dict[str, Any]
+    arrays: dict[str, Any]
+    version: str = __version__
+
+    def save(self, path: Path = PATH) -> None:
+        storage.write(path, _KIND, _VERSION, {"runs": self.headers}, self.arrays)
+
+    def read(self, name: str, reading: str = "printed", seed: int = 0) -> RecordedRun:
+        key = _key(name, reading, seed)
+        if key not in self.headers:
+            known = dict.fromkeys(other.rsplit("/", 1)[0] for other in self.headers)
+            raise ValueError(
+                f"there is no recorded run {key}; with seeds 0 to 2 (3-D: 0) there are {', '.join(known)}"
+            )
+        header = self.headers[key]
+        parameters = storage.decode(header["parameters"], (particles.Settings,))
+        tables = {
+            table: pd.DataFrame(self.arrays[f"{key}/{table}"].T.astype(float), columns=columns)
+            for table, columns in header["columns"].items()
+        }
+
+        def snapshot(picture: int) -> particles.Snapshot:
+            position, mass, fields = (
+                self.arrays[f"{key}/{a}/{picture}"].astype(float)
+                for a in ("position", "mass", "concentration")
+            )
+            return particles.Snapshot(
+                parameters, picture * day, position * _LENGTH, mass * _MASS, fields, np.empty((0, 4))
+            )
+
+        return RecordedRun(
+            name,
+            parameters,
+            seed,
+            self.version,
+            tables["daily"],
+            pd.Series(header["averages"]),
+            tables["sloughed"],
+            {picture: snapshot(picture) for picture in header["pictures"]},
+            tables,
         )
 
-    snapshots = {picture: snapshot(picture) for picture in header["pictures"]}
-    averages = pd.Series(header["averages"])
-    return RecordedRun(
-        name,
-        parameters,
-        seed,
-        contents["written_by"],
-        tables["daily"],
-        averages,
-        tables["sloughed"],
-        snapshots,
-        tables,
-    )
+    def averages(self, name: str, reading: str = "printed") -> pd.Series:
+        """The mean over the seeds, but for the thickness's extremes."""
+        table = pd.DataFrame([self.headers[_key(name, reading, seed)]["averages"] for seed in SEEDS])
+        means = table.mean()
+        means[["least_thickness", "most_thickness"]] = table.least_thickness.min(), table.most_thickness.max()
+        return means
 
 
 @cache
-def averages(name: str, reading: str = "printed") -> pd.Series:
-    """The mean over the seeds, but for the thickness's extremes."""
-    table = pd.DataFrame([read(name, reading, seed).averages for seed in SEEDS])
-    means = table.mean()
-    means[["least_thickness", "most_thickness"]] = table.least_thickness.min(), table.most_thickness.max()
-    return means
+def shipped() -> Recording:
+    with storage.reading(PATH, _KIND, _VERSION) as (header, arrays):
+        return Recording(header["runs"], arrays, header["written_by"])
+
+
+def recompute() -> Recording:
+    """Perform every plan afresh, on all cores."""
+    recording = Recording({}, {})
+    pool = loky.ProcessPoolExecutor()
+    try:
+        futures = {key: pool.submit(perform, plan, seed) for key, seed, plan in plans()}
+        for key, future in tqdm(futures.items(), desc="Xavier et al.'s long runs", unit="run"):
+            recording.headers[key], arrays = future.result()
+            recording.arrays.update({f"{key}/{name}": array for name, array in arrays.items()})
+    finally:
+        pool.shutdown(kill_workers=True)  # so that Ctrl-C does not wait for the queue
+    return recording

@@ -113,10 +113,12 @@ def recorded(name: str, *, reading: str = "printed", seed: int = 0) -> "Recorded
     """One of the long runs that ship with the package: "IA" to "IE", "IIA" to "IIF", "IA-3D" or "ID-3D"."""
     from . import _xavier_recording  # which is planned from this module's presets
 
-    return _xavier_recording.read(name, reading, seed)
+    return _xavier_recording.shipped().read(name, reading, seed)
 
 
-def _claims() -> Iterator[Claim]:
-    from . import _xavier_claims  # which reads the recording, and so imports this module
+def _claims(full: bool = False) -> Iterator[Claim]:
+    from . import _xavier_claims, _xavier_recording  # both import this module
 
-    return _xavier_claims.claims()
+    if full:
+        return _xavier_claims.claims(_xavier_recording.recompute(), recorded=False)
+    return _xavier_claims.claims(_xavier_recording.shipped(), recorded=True)

@@ -10,7 +10,7 @@ from ..core.units import day, g_per_litre, um
 from ..models import particles
 from ..models.particles._settings import SPEEDS
 from ..papers import xavier
-from ..papers._xavier_recording import averages
+from ..papers._xavier_recording import shipped
 from ._chart import BLUE, CELLS, EPS, GREY, INERT, ORANGE, OXYGEN, RED, SUBSTRATE, Axis, Chart, Curve
 from ._print import Figure, blank, dress, figure
 from .particles import _picture, _time_picture
@@ -115,7 +115,7 @@ def _losses(across: Axis, x: list[float], means: pd.DataFrame) -> Chart:
 
 def figure_4() -> Figure:
     """The steady state against k_det: means of three seeds over days 30 to 365."""
-    means = pd.DataFrame([averages(name) for name in xavier.CASE_ONE])
+    means = pd.DataFrame([shipped().averages(name) for name in xavier.CASE_ONE])
     k_det, across = list(xavier.CASE_ONE.values()), Axis("k_det (1/m/h)", 0.7, 130, log=True)
     printed = [float(row[0]) for row in xavier._TABLE_II.values()]
     production = [
@@ -230,7 +230,7 @@ def figure_9(reading: str = "program") -> Figure:
 
 def figure_10(reading: str = "program") -> Figure:
     """The mature film against bulk substrate: means of three seeds over days 20 to 100."""
-    means = pd.DataFrame([averages(name, reading) for name in xavier.CASE_TWO])
+    means = pd.DataFrame([shipped().averages(name, reading) for name in xavier.CASE_TWO])
     bulk, across = list(xavier.CASE_TWO.values()), Axis("Bulk substrate (mg/L)", 0.6, 130, log=True)
     zones = [
         Curve("short of oxygen", bulk, means.oxygen_limited / um, OXYGEN, "dashed"),
