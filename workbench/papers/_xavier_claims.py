@@ -3,42 +3,85 @@
 The runs are random and the paper leaves some rules open, so every number is given the same 20%.
 """
 
-import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
-from ..core.units import day, um
-from . import xavier
+from ..core.kinetics import Array
+from ..core.units import um
+from ..models import particles
+from . import _xavier_eps_claims, xavier
 from ._claims import Claim, at_least, at_most
+from ._xavier_measures import _NONE, _STEADY, _daily, _drift, _least_rise, _mean, _number
 from ._xavier_recording import SEEDS, Recording
-
-_number = partial(Claim, within=0.2)
-_NONE = at_most(0.01)  # a share that counts as none
-
-
-def _mean(
-    runs: Recording, name: str, quantity: str, unit: float = 1.0, reading: str = "printed"
-) -> Callable[[], float]:
-    return lambda: runs.averages(name, reading).to_frame().T.eval(quantity).item() / unit
-
-
-def _least_rise(
-    runs: Recording, names: list[str], quantity: str, unit: float = 1.0, reading: str = "printed"
-) -> Callable[[], float]:
-    return lambda: np.diff([_mean(runs, name, quantity, unit, reading)() for name in names]).min()
 
 
 def claims(runs: Recording, *, recorded: bool) -> Iterator[Claim]:
+    yield _curvature_claim()  # which needs no long run
     for claim in [
+        *_figure_2(runs),
+        *_inocula(runs),
         *_table_2(runs),
         *_case_one(runs),
-        *_case_two(runs, "printed"),
-        *_case_two(runs, "program"),
+        *_settling(runs),
+        *_trends(runs),
+        *_xavier_eps_claims.claims(runs, "printed"),
+        *_xavier_eps_claims.claims(runs, "program"),
     ]:
         yield replace(claim, recorded=recorded)
+
+
+def _curvature_claim() -> Claim:
+    def crest_over_trough() -> float:
+        surface = np.rint(40 + 15 * np.cos(np.linspace(0, 2 * np.pi, 40, endpoint=False))).astype(int)
+        times = particles.detachment_time(np.arange(60)[:, None] < surface, speed=1, cell_size=1)
+        return times[surface[0] - 15, 0] / times[surface[20] - 15, 20]
+
+    return Claim(
+        "Fig. 2: constant speed",
+        "crests wear faster",
+        crest_over_trough,
+        accept=at_most(1),
+        note="Time to reach one depth under a crest over that under a trough, in a wavy film.",
+    )
+
+
+def _figure_2(runs: Recording) -> Iterator[Claim]:
+    def contrast(form: str, reference: str, rank: str) -> float:
+        """How ``form`` scales T in the top third of the particles by ``rank``, over the bottom third."""
+        film = runs.read("IIA", "program").snapshots[94]
+        ranks: dict[str, Array] = {
+            "height": film.position[:, 2],
+            "eps": film.mass["eps"] / sum(film.mass.values()),
+        }
+        change = film.detachment_time(detachment=form) / film.detachment_time(detachment=reference)
+        low, _, high = np.array_split(change[ranks[rank].argsort(kind="stable")], 3)
+        return float(np.median(high) / np.median(low))
+
+    yield Claim(
+        "Fig. 2: speed rising with height",
+        "the top goes sooner",
+        partial(contrast, "linear", "constant", "height"),
+        accept=at_most(1),
+        note="Its effect on T in the highest third of IIA's particles, over that in the lowest.",
+    )
+    yield Claim(
+        "Fig. 2: speed over density",
+        "EPS goes sooner",
+        partial(contrast, "quadratic_over_density", "quadratic", "eps"),
+        accept=at_most(1),
+        note="Its effect on T in the third of IIA's particles richest in EPS, over that in the poorest.",
+    )
+
+
+def _inocula(runs: Recording) -> Iterator[Claim]:
+    def start(name: str) -> float:
+        return _daily(runs, name, "thickness")[0] / um
+
+    for table, name, printed in [("I", "IA", "12"), ("IV", "IIA", "16")]:
+        yield _number(f"Table {table}: starting thickness (µm)", printed, partial(start, name))
 
 
 def _table_2(runs: Recording) -> Iterator[Claim]:
@@ -54,6 +97,13 @@ def _table_2(runs: Recording) -> Iterator[Claim]:
         yield Claim(
             f"Table II: accumulation, {name}",
             accumulation,
+            _mean(runs, name, "production - detachment"),
+            differs=steady,
+        )
+    for name, printed in [("IA", "1.5e-3"), ("IE", "1.1e-3")]:
+        yield _number(
+            f"Table II, text: accumulation, {name}",
+            printed,
             _mean(runs, name, "production - detachment"),
             differs=steady,
         )
@@ -88,16 +138,23 @@ def _case_one(runs: Recording) -> Iterator[Claim]:
     yield Claim("Fig. 3: IA's sloughed share", "none", _mean(runs, "IA", "sloughed_share"), accept=_NONE)
     yield Claim("Fig. 3: IE's roughness", "fingers", _mean(runs, "IE", "roughness"), accept=at_least(0.3))
 
-    def drift() -> float:
-        """Of IE's production, between the two halves of its steady period."""
-        daily = np.mean([runs.read("IE", seed=seed).history.production[31:] for seed in SEEDS], axis=0)
-        return daily[len(daily) // 2 :].mean() / daily[: len(daily) // 2].mean()
-
+    yield Claim("Fig. 3: IE's porosity", "very high", _mean(runs, "IE", "porosity"), accept=at_least(0.5))
     yield Claim(
-        "Fig. 3: IE", "a noisy steady state", drift, accept=(0.9, 1.1), note="Late over early production."
+        "Fig. 3: IE",
+        "a noisy steady state",
+        lambda: _drift(_daily(runs, "IE", "production")[31:]),
+        accept=_STEADY,
+        note="Late over early production.",
     )
     falling = list(xavier.CASE_ONE)
-    for quantity, unit in [("thickness", um), ("porosity", 1), ("sloughed_share", 1), ("-production", 1)]:
+    for quantity, unit in [
+        ("thickness", um),
+        ("porosity", 1),
+        ("sloughed_share", 1),
+        ("sloughing", 1),
+        ("-production", 1),
+        ("-detachment", 1),
+    ]:
         yield Claim(
             f"Fig. 4: {quantity.strip('-').replace('_', ' ')}",
             f"{'falls' if '-' in quantity else 'rises'} as k_det falls",
@@ -110,8 +167,30 @@ def _case_one(runs: Recording) -> Iterator[Claim]:
         return float(np.mean([len(runs.read(name, seed=seed).sloughed) for seed in SEEDS]))
 
     def largest(name: str) -> float:
-        return float(np.mean([runs.read(name, seed=seed).sloughed.diameter.max() / um for seed in SEEDS]))
+        sizes = [runs.read(name, seed=seed).sloughed.diameter for seed in SEEDS]
+        return float(np.mean([max(diameters, default=0) / um for diameters in sizes]))
 
+    yield Claim(
+        "Fig. 3: IE's clusters in a year",
+        "frequent",
+        partial(count, "IE"),
+        accept=at_least(52),
+        note="Frequent is weekly.",
+    )
+    yield Claim(
+        "Fig. 5: largest cluster (µm)",
+        "grows as k_det falls",
+        lambda: np.diff([largest(name) for name in falling]).min(),
+        accept=at_least(0),
+        note="Least change from one run to the next.",
+    )
+    yield Claim(
+        "Fig. 5: IA's largest cluster (µm)",
+        "under 100",
+        partial(largest, "IA"),
+        accept=at_most(100),
+        note="0 if none is sloughed.",
+    )
     yield _number("Fig. 5: IE's largest cluster (µm)", "250", partial(largest, "IE"))
     yield Claim("Fig. 5: IB's largest cluster (µm)", "under 100", partial(largest, "IB"), accept=at_most(100))
     yield Claim(
@@ -143,124 +222,76 @@ def _case_one(runs: Recording) -> Iterator[Claim]:
     )
 
 
-_ZONE = "It grows as a share of the film, to all of it, but the film itself gets thinner."
-_FAST = (
-    "Table IV's k_det is 8 times the program's in effect, and gives thin, flat films that turn over quickly."
-)
-_ROUGH = "With the program's values our IIC goes on roughening, where the paper's fills in."
-_SLOW = "Detachment is a small difference between growth and decay here, and ours is 30% lower."
-# Where we expect to differ, by reading: the first pattern that an item matches gives the reason.
-_DIFFERING = {
-    "printed": {
-        "^substrate-limited": _ZONE,
-        "IIC porosity": "The film is flat from the start; it consolidates by packing more tightly instead.",
-        "II[ABC] thickness|II[AB] sloughed|retention|fraction": _FAST,
-    },
-    "program": {
-        "^substrate-limited": _ZONE,
-        "IIC (thickness|retention|biomass|porosity)": _ROUGH,
-        "II[EF] retention": _SLOW,
-    },
-}
+def _settling(runs: Recording) -> Iterator[Claim]:
+    def settled(quantity: str) -> float:
+        daily = _daily(runs, "IA", quantity)
+        return daily[20:30].mean() / daily[30:].mean()
 
+    def development() -> float:
+        daily = _daily(runs, "IE", "thickness")
+        return (daily >= daily[41:].mean()).argmax()
 
-def _case_two(runs: Recording, reading: str) -> Iterator[Claim]:
-    source = {"printed": "Table IV's values", "program": "program's values"}[reading]
-    for claim in _case_two_claims(runs, reading):
-        subject = claim.item.split(": ")[1]
-        differs = next(
-            (why for pattern, why in _DIFFERING[reading].items() if re.search(pattern, subject)), ""
-        )
-        correction = "The authors' program does not use Table IV's values." * (
-            reading == "program" and not differs
-        )
-        yield replace(
-            claim, item=claim.item.replace(":", f" ({source}):", 1), differs=differs, correction=correction
-        )
+    def spread() -> float:
+        table = [
+            runs.read("IC", seed=seed).averages[["thickness", "porosity", "production"]] for seed in SEEDS
+        ]
+        return (np.ptp(table, axis=0) / np.mean(table, axis=0)).max()
 
-
-def _case_two_claims(runs: Recording, reading: str) -> Iterator[Claim]:
-    mean, lean = partial(_mean, runs, reading=reading), ["IIC", "IID", "IIE", "IIF"]
-    for name, sloughed in [("IIA", "0.30"), ("IIB", "0.25")]:
-        yield _number(f"Fig. 10: {name} thickness (µm)", "400", mean(name, "thickness", um))
-        yield _number(f"Fig. 10: {name} sloughed share", sloughed, mean(name, "sloughed_share"))
+    for quantity in ("thickness", "porosity", "oxygen_uptake", "detachment"):
         yield Claim(
-            f"Fig. 10: {name} oxygen-limited zone (µm)",
-            "present",
-            mean(name, "oxygen_limited", um),
-            accept=at_least(1),
+            f"Fig. 3: IA's {quantity.replace('_', ' ')} from day 20",
+            "steady",
+            partial(settled, quantity),
+            accept=_STEADY,
+            note="Days 20 to 29 over the rest of the year.",
         )
-        yield Claim(
-            f"Fig. 10: {name} substrate-limited zone (µm)",
-            "none",
-            mean(name, "substrate_limited", um),
-            accept=at_most(1),
-        )
-        yield Claim(
-            f"Fig. 8: {name} EPS fraction",
-            "0.20 to 0.30",
-            mean(name, "eps_mass / biomass"),
-            accept=(0.2, 0.3),
-        )
-        yield Claim(
-            f"Fig. 8: {name} inert fraction",
-            "0.30 to 0.45",
-            mean(name, "inert_mass / biomass"),
-            accept=(0.3, 0.45),
-        )
-    yield _number("Fig. 10: IIC thickness (µm)", "280", mean("IIC", "thickness", um))
-    for name, retention in zip(lean, ("22", "38", "89", "180"), strict=True):
-        yield _number(f"Fig. 10: {name} retention time (d)", retention, mean(name, "retention_time", day))
-        yield Claim(f"Fig. 10: {name} sloughed share", "none", mean(name, "sloughed_share"), accept=_NONE)
-        yield Claim(
-            f"Fig. 10: {name} oxygen-limited zone (µm)",
-            "none",
-            mean(name, "oxygen_limited", um),
-            accept=at_most(1),
-        )
-        yield Claim(
-            f"Fig. 8: {name} EPS fraction",
-            "0.10 to 0.15",
-            mean(name, "eps_mass / biomass"),
-            accept=(0.1, 0.15),
-        )
-    for name, printed in [("IIC", "1.39"), ("IIF", "1.17")]:
-        yield _number(f"Fig. 10: {name} observed yield", printed, mean(name, "observed_yield"))
-    for item, statement, quantity, unit in [
-        ("observed yield", "falls", "-observed_yield", 1),
-        ("substrate-limited zone (µm)", "grows", "substrate_limited", um),
-    ]:
-        rise = _least_rise(runs, lean, quantity, unit, reading)
-        yield Claim(
-            f"Fig. 10: {item}", f"{statement} from IIC to IIF", rise, accept=at_least(0), note="Least change."
-        )
-
-    def on_day(name: str, when: int, quantity: str) -> float:
-        return float(np.mean([runs.read(name, reading, seed).history.eval(quantity)[when] for seed in SEEDS]))
-
-    def growth(name: str, quantity: str) -> float:
-        return on_day(name, 100, quantity) / on_day(name, 30, quantity)
-
-    def inert_base() -> float:
-        base = runs.read("IIA", reading).snapshots[94].profiles().query(f"height < {50 * um}").sum()
-        return base.inert / (base.inert + base.cells + base.eps)
-
     yield _number(
-        "Fig. 8: IIF final inert fraction", "0.68", partial(on_day, "IIF", 100, "inert_mass / biomass")
+        "Fig. 3: IE's development (d)",
+        "40",
+        development,
+        note="Until it first has its later mean thickness.",
+        differs="Ours gets there sooner, overshoots, and has fallen back by about day 40.",
     )
-    yield _number(
-        "Fig. 9: IIA inert fraction at the base", "0.75", inert_base, note="In the lowest 50 µm on day 94."
-    )
-    later = "Day 100 over day 30."
-    for name in ("IIC", "IID"):
-        packing = partial(growth, name, "biomass / thickness")
-        yield Claim(
-            f"Fig. 8: {name} biomass over thickness",
-            "consolidates",
-            packing,
-            accept=at_least(1.05),
-            note=later,
-        )
     yield Claim(
-        "Fig. 8: IIC porosity", "falls", partial(growth, "IIC", "porosity"), accept=at_most(0.95), note=later
+        "Fig. 4, text: IC from other seeds",
+        "the same steady state",
+        spread,
+        accept=at_most(0.1),
+        note="Largest relative range of thickness, porosity and production, over three seeds; the paper has five.",
     )
+
+
+def _trends(runs: Recording) -> Iterator[Claim]:
+    def in_3d(quantity: str, unit: float) -> float:
+        return (runs.read("ID-3D").averages[quantity] - runs.read("IA-3D").averages[quantity]) / unit
+
+    yield Claim(
+        "Fig. 4: range of thickness (µm)",
+        "rises as k_det falls",
+        _least_rise(runs, list(xavier.CASE_ONE), "most_thickness - least_thickness", um),
+        accept=at_least(0),
+        note="Least change from one run to the next.",
+    )
+    yield Claim(
+        "Fig. 5: IC's sloughed mass",
+        "not the greatest",
+        lambda: (
+            _mean(runs, "IC", "sloughing")()
+            / max(_mean(runs, n, "sloughing")() for n in xavier.CASE_ONE if n != "IC")
+        ),
+        accept=at_most(1),
+        note="Its rate over the highest of the others.",
+    )
+    for quantity, unit, rises in [
+        ("thickness", um, True),
+        ("porosity", 1, True),
+        ("sloughing", 1, True),
+        ("production", 1, False),
+    ]:
+        yield Claim(
+            f"Fig. 6: {quantity} in 3-D",
+            f"{'rises' if rises else 'falls'} as k_det falls",
+            partial(in_3d, quantity, unit),
+            accept=at_least(1e-9) if rises else at_most(-1e-9),
+            note="ID less IA.",
+        )

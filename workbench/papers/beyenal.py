@@ -20,6 +20,13 @@ __all__ = ["FIGURE_2_BASE", "FIGURE_2_SLOPE", "figure", "table_1"]
 FIGURE_2_BASE = 0.2968
 FIGURE_2_SLOPE = 0.001 / um
 
+_EXHIBITS: tuple[str, ...] = (*(f"Fig. {n}" for n in range(1, 8)), "Table 1")
+_WITHOUT_CLAIMS: tuple[tuple[str, str], ...] = (
+    ("Fig. 1", "a schematic"),
+    ("Fig. 2", "measurements that we do not have"),
+    ("Fig. 3", "a schematic"),
+)
+
 _PHI = np.geomspace(0.1, 100, 31)
 
 
@@ -68,6 +75,7 @@ def _claims() -> Iterator[Claim]:
     yield from _figure_4_claims()
     yield from _table_1_claims()
     yield from _trend_claims()
+    yield from _text_claims()
 
 
 def _figure_4_claims() -> Iterator[Claim]:
@@ -186,4 +194,60 @@ def _trend_claims() -> Iterator[Claim]:
         lambda: _film(figure(4)).penetration_depth() / _film(figure(4), 1).penetration_depth(),
         accept=at_least(1),
         note="Ratio of penetration depths in Fig. 4.",
+    )
+
+
+def _text_claims() -> Iterator[Claim]:
+    def round_trip() -> float:
+        given = np.linspace(1 / 4, 3 / 4, 21)
+        return np.abs(stratified.fan_diffusivity(stratified.fan_density(given)) / given - 1).max()
+
+    def gradient(rule: int | None) -> float:
+        film = _film(replace(figure(4), floor_density=False), rule)
+        return film.flux / film.profiles(0).diffusivity.item()
+
+    def matching_density() -> float:
+        groups = table_1()
+        return brentq(lambda x: x * _eta(replace(groups, phi=groups.phi * x**0.5), 1) - _eta(groups), 0.1, 1)
+
+    def gap(psi: float) -> float:
+        return np.abs(1 - _sweep(replace(figure(5), psi=psi)) / _sweep(figure(5), 1)).max()
+
+    yield Claim(
+        "Eq. 19: Fan's correlation",
+        "is inverted",
+        round_trip,
+        accept=at_most(0.01),
+        note="Largest relative error in diffusivity after Eq. 19 and then Eq. 2, across Table 1's film.",
+    )
+    yield Claim(
+        "Eq. 34: surface gradient",
+        "steeper if homogeneous",
+        lambda: gradient(1) / gradient(None),
+        accept=at_least(1),
+        note="Homogeneous over stratified, in Fig. 4.",
+    )
+    yield Claim(
+        "Table 1, text: density for equal activity",
+        "slightly below rule 1's",
+        matching_density,
+        accept=(0.9, 1),
+        note="As a share of rule 1's, at the same diffusivity.",
+        differs="A deep film's uptake goes as the root of its density, so a ratio of 1.33 needs 1/1.33² of it.",
+    )
+    largest = "Largest relative gap in η for Φ from 0.1 to 100, at Ψ ="
+    yield Claim(
+        "Fig. 5, text: Ψ > 25",
+        "the films are alike",
+        partial(gap, 50),
+        accept=(0, 0.01),
+        note=f"{largest} 50.",
+    )
+    yield Claim(
+        "Fig. 6, text: Ψ < 25",
+        "the films differ",
+        partial(gap, 12.5),
+        accept=at_least(0.1),
+        note=f"{largest} 12.5.",
+        differs="Nothing changes at 25: the gap is about 1% at Ψ = 5, and reaches 10% only near Ψ = 1.",
     )

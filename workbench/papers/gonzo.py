@@ -11,11 +11,20 @@ from ..core._parameters import POSITIVE
 from ..core.kinetics import Array
 from ..core.units import day
 from ..models import multisubstrate
-from . import _gonzo_tables
+from . import _gonzo_claims, _gonzo_tables
 from ._claims import Claim, at_least, at_most
 from .films import nitrifiers
 
 __all__ = ["figure", "nitrifiers", "table_column"]
+
+_EXHIBITS: tuple[str, ...] = (
+    *(f"Fig. {n}" for n in range(1, 6)),
+    "Table I",
+    "Table II",
+    "Table III",
+    "Table IV",
+)
+_WITHOUT_CLAIMS: tuple[tuple[str, str], ...] = (("Fig. 1", "a schematic"),)
 
 _PHI = np.geomspace(0.1, 30, 41)
 _HOMOGENEOUS: dict[str, Any] = {"psi": None, "kappa": None}
@@ -77,6 +86,7 @@ def _curves(groups: dict[str, Any], phi: Array = _PHI) -> tuple[Array, Array]:
 def _claims() -> Iterator[Claim]:
     yield from _figure_claims()
     yield from _case_study_claims()
+    yield from _gonzo_claims.claims(_column)
     yield from _gonzo_tables.claims(_column)
 
 
@@ -126,6 +136,13 @@ def _figure_claims() -> Iterator[Claim]:
         accept=at_most(0.5),
         differs=steep,
     )
+    yield Claim(
+        "Fig. 2: φ of the worst error",
+        "0.7",
+        lambda: _PHI[np.abs(np.divide(*_curves(layered)[::-1]) - 1).argmax()],
+        differs=steep,
+    )
+    yield Claim("Fig. 2: φ where φ* = 1", "0.7", partial(estimate, layered, "rho"))
     for name, group, values in [("3a", "psi", (0.5, 1, 5, 25)), ("3b", "kappa", (4, 6, 10, 30))]:
         homogeneous = eta(name, **_HOMOGENEOUS)
         yield Claim(
@@ -148,6 +165,13 @@ def _figure_claims() -> Iterator[Claim]:
             partial(lambda a, b: abs(eta("3c", beta=(a, 0.8)) / eta("3c", beta=(b, 0.8)) - 1), *pair),
             accept=at_most(0.01),
             note=f"Relative change in η from β_A = {pair[0]:g} to {pair[1]:g}.",
+        )
+        yield Claim(
+            f"Fig. 3c, text: {end} β_B",
+            "η levels off",
+            partial(lambda a, b: abs(eta("3c", beta=(0.4, a)) / eta("3c", beta=(0.4, b)) - 1), *pair),
+            accept=at_most(0.01),
+            note=f"Relative change in η from β_B = {pair[0]:g} to {pair[1]:g}.",
         )
 
 

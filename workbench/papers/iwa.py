@@ -19,6 +19,9 @@ from ._claims import Claim
 
 __all__ = ["biofilm_jl", "bm3"]
 
+_EXHIBITS: tuple[str, ...] = ("BM3, N = 6", "BM3, N = 30", "Biofilm.jl, case 1", "Biofilm.jl, case 2")
+_WITHOUT_CLAIMS: tuple[tuple[str, str], ...] = ()
+
 
 def _reactions(
     cells: str,
@@ -146,6 +149,24 @@ def _claims() -> Iterator[Claim]:
             partial(value, _bm3, 6, name),
             within=0.05,
             note="Model M1.",
+        )
+    apart = "Model M1, which we match, lies outside their range too."
+    for nitrogen, name, unit, others, differs in [
+        (6, "cod", "g/m³", (5.39, 5.14, 5.14), apart),
+        (6, "ammonium", "g/m³", (1.59, 1.50, 1.74), apart),
+        (30, "cod", "g/m³", (5.86, 5.45, 5.56), apart),
+        (30, "ammonium", "g/m³", (18.93, 18.15, 20.26), apart),
+        (6, "heterotrophs", "g/m²", (1.88, 1.81, 2.88), ""),
+        (6, "nitrifiers", "g/m²", (0.79, 0.72, 0.68), apart),
+        (6, "inert", "g/m²", (2.33, 2.60, 1.44), ""),
+    ]:
+        yield Claim(
+            f"BM3, N = {nitrogen}: {name} ({unit}), other models",
+            f"{min(others):.2f} to {max(others):.2f}",
+            partial(value, _bm3, nitrogen, name),
+            accept=(min(others) - 0.01, max(others) + 0.01),
+            note="The range of models W (1-D), CP and DN (2-D).",
+            differs=differs,
         )
     for case, name, unit, printed in [
         (1, "cells", "g/m³", "256.87"),

@@ -13,6 +13,15 @@ __all__ = ["FIGURES", "toluene"]
 
 FIGURES = {3: 2.0, 4: 1.08, 5: 0.11}  # f_D by figure number
 
+_EXHIBITS: tuple[str, ...] = (*(f"Fig. {n}" for n in range(1, 6)), "Table 1", "Table 2")
+_WITHOUT_CLAIMS: tuple[tuple[str, str], ...] = (
+    ("Fig. 1", "a schematic"),
+    ("Fig. 2", "a schematic"),
+    ("Table 1", "a list of symbols"),
+    ("Table 2", "a list of inputs"),
+)
+_UNKNOWN_GAP = "Eq. 55's gap goes as f_D/(cell density × radius²), and the thesis gives neither."
+
 
 def toluene(*, diffusivity_ratio: float = 1.08) -> batch.Culture:
     """Pseudomonas putida F1 on toluene (Table 2 and chapter 3).
@@ -52,6 +61,8 @@ def _gap(ratio: float, method: str = "series") -> float:
 def _claims() -> Iterator[Claim]:
     for number, ratio in FIGURES.items():
         yield from _figure_claims(f"Fig. {number}", ratio)
+    yield from _depletion_claims("with mass conserved", "series")
+    yield from _depletion_claims("by Eq. 55", "thesis")
 
     def widening(method: str) -> float:
         return _gap(2.0, method) / _gap(0.11, method)
@@ -142,6 +153,28 @@ def _figure_claims(figure: str, ratio: float) -> Iterator[Claim]:
         partial(_gap, ratio, "thesis"),
         accept=accept,
         note=note,
-        differs="Eq. 55's gap goes as f_D/(cell density × radius²), and the thesis gives neither."
-        * (ratio > 1),
+        differs=_UNKNOWN_GAP * (ratio > 1),
+    )
+
+
+def _depletion_claims(label: str, method: str) -> Iterator[Claim]:
+    def least_share(ratio: float) -> float:
+        return _run(ratio, method).history.query("bulk > 0.01 * 39").eval("film / bulk").min()
+
+    yield Claim(
+        f"Fig. 3: substrate, {label}",
+        "falls in bulk and film",
+        lambda: _run(FIGURES[3], method).history[["bulk", "film"]].diff().max().max(),
+        accept=at_most(0),
+        note="Largest step in either, in mg/L.",
+        differs="With our cell size and density, Eq. 55 lifts the bulk from 39 to 62 mg/L before it falls."
+        * (method == "thesis"),
+    )
+    yield Claim(
+        f"Chapter 4: film over bulk, {label}",
+        "about 1",
+        lambda: min(map(least_share, FIGURES.values())),
+        accept=(0.9, 1.1),
+        note="Its least value in the three figures, until 99% is used.",
+        differs=_UNKNOWN_GAP * (method == "thesis"),
     )

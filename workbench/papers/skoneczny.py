@@ -13,11 +13,20 @@ from ..core.processes import Particulate, ProcessMatrix, Reaction, Solute
 from ..core.units import g_per_litre, um
 from ..models import automaton, multisubstrate
 from ..models.automaton._biomass import Cells
-from ._claims import Claim, at_least
+from ._claims import Claim, at_least, at_most
 
 __all__ = ["TIMES", "ensemble", "phenol"]
 
 TIMES = (20, 50, 150, 200)  # hours, as in Fig. 6
+
+_EXHIBITS: tuple[str, ...] = (*(f"Fig. {n}" for n in range(1, 8)), "Table 1")
+_WITHOUT_CLAIMS: tuple[tuple[str, str], ...] = (
+    ("Fig. 1", "a schematic"),
+    ("Fig. 2", "an illustration: the Game of Life from a random start"),
+    ("Fig. 3", "drawn from others' micrographs"),
+    ("Fig. 4", "others' measurements, which we do not have"),
+    ("Fig. 5", "a schematic"),
+)
 
 
 def phenol(
@@ -116,6 +125,14 @@ def _claims() -> Iterator[Claim]:
     def dated(first: int, last: int) -> float:
         return np.diag(_guessed_ages())[_AGES.index(first) : _AGES.index(last) + 1].mean() / 10
 
+    def early_loss() -> float:
+        history = automaton.simulate(phenol(), duration=20, progress=False).history
+        return history.detachment.sum() / history.production.sum()
+
+    def ageing(column: str) -> float:
+        profiles = ensemble().pivot_table(column, "height", "time")
+        return (profiles[200] - profiles[20]).abs().max() / profiles.max().max()
+
     ten = "Mean of ten seeds."
     yield Claim(
         "Table 1: walk step (h)",
@@ -128,6 +145,20 @@ def _claims() -> Iterator[Claim]:
         "still separate",
         partial(mean, 20, colonies),
         accept=at_least(9),
+        note=f"Of the 10 seeded. {ten}",
+    )
+    yield Claim(
+        "Fig. 6a: detachment up to 20 h",
+        "hardly acts",
+        early_loss,
+        accept=at_most(0.1),
+        note="Mass detached over mass made, in one run.",
+    )
+    yield Claim(
+        "Fig. 6b: colonies at 50 h",
+        "have joined",
+        partial(mean, 50, colonies),
+        accept=at_most(2),
         note=f"Of the 10 seeded. {ten}",
     )
     yield Claim(
@@ -154,6 +185,13 @@ def _claims() -> Iterator[Claim]:
         note=f"At 200 h over 150 h. {ten}",
     )
     for column in ("porosity", "density"):
+        yield Claim(
+            f"Fig. 7: {column} from 20 to 200 h",
+            "changes",
+            partial(ageing, column),
+            accept=at_least(0.1),
+            note="Largest change in the mean profile, over its greatest value.",
+        )
         yield Claim(
             f"Fig. 7: {column} at 200 h",
             "almost linear",

@@ -19,6 +19,18 @@ __all__ = ["CASE_ONE", "CASE_TWO", "case_one", "case_two", "recorded"]
 CASE_ONE = {"IA": 95.0, "IB": 31.7, "IC": 9.5, "ID": 3.2, "IE": 0.95}  # k_det; Table I lists them backwards
 CASE_TWO = {"IIA": 100.0, "IIB": 20.0, "IIC": 8.0, "IID": 4.0, "IIE": 1.5, "IIF": 0.8}  # bulk substrate
 
+_EXHIBITS: tuple[str, ...] = (
+    *(f"Fig. {n}" for n in range(1, 11)),
+    "Table I",
+    "Table II",
+    "Table III",
+    "Table IV",
+)
+_WITHOUT_CLAIMS: tuple[tuple[str, str], ...] = (
+    ("Fig. 1", "a schematic"),
+    ("Fig. 7", "a schematic"),
+)
+
 _TABLE_II = {  # production, detachment and accumulation in g/m²/h
     "IA": ("0.135", "0.134", "0.002"),
     "IB": ("0.133", "0.129", "0.003"),
