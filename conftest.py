@@ -1,6 +1,13 @@
-def pytest_collection_finish(session):
-    """Compile before any lesson runs: the message about compiling is not in their stored outputs."""
-    if any(item.path.suffix == ".ipynb" for item in session.items):
-        from workbench import cli
+import subprocess
+import sys
 
-        cli.main(["compile"])
+
+def pytest_configure(config):
+    """Compile once, before any worker or lesson: the message about it is not in the lessons' stored outputs."""
+    if not hasattr(config, "workerinput") and not config.option.help:
+        subprocess.run([sys.executable, "-m", "workbench", "compile"], check=True)
+
+
+def pytest_collectstart(collector):
+    if hasattr(collector, "skip_compare"):  # a notebook, whose Markdown outputs are pictures
+        collector.skip_compare += ("text/markdown",)

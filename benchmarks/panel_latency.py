@@ -9,7 +9,7 @@ import tempfile
 from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
-from lab import launched
+from lab import chromium, launched
 
 PRESSES = 30
 SLIDERS = [
@@ -69,7 +69,7 @@ def median_latency(lab, name, code, slider):
 
 
 def main():
-    with tempfile.TemporaryDirectory() as home, launched(Path(home)) as lab:
+    with tempfile.TemporaryDirectory() as home, chromium() as browser, launched(Path(home), browser) as lab:
         baseline = median_latency(lab, "baseline.ipynb", BASELINE, 0)
         print(f"interact and matplotlib, Φ: {baseline:.0f} ms")
         for panel, slider, symbol in SLIDERS:

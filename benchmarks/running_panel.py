@@ -15,7 +15,7 @@ from nbclient import NotebookClient
 
 ROOT = Path(__file__).parents[1]
 sys.path.insert(0, str(ROOT / "tests"))
-from lab import launched  # noqa: E402
+from lab import chromium, launched  # noqa: E402
 
 WATCH = """() => {
   window.frames_ = [];
@@ -35,7 +35,7 @@ print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform 
 
 
 def panel():
-    with tempfile.TemporaryDirectory() as home, launched(Path(home)) as lab:
+    with tempfile.TemporaryDirectory() as home, chromium() as browser, launched(Path(home), browser) as lab:
         lab.write("panel.ipynb", "from workbench import panels\npanels.ParticlePanel(duration=365 * 24)")
         with lab.running("panel.ipynb") as page:
             play = page.locator(".bw-transport button").first

@@ -1,8 +1,9 @@
-"""JupyterLab, started by the product's own command, in the system's Chromium. The benchmarks use it too."""
+"""JupyterLab and the app, started by the product's own command, in the system's Chromium. Benchmarks use it too."""
 
 import contextlib
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -21,6 +22,17 @@ _SETTINGS = {
 }
 
 
+def new_page(browser, size=(1366, 768)):
+    """A page cut off from the internet. ``page.refused`` lists what it asked for there."""
+    page = browser.new_page(viewport={"width": size[0], "height": size[1]})
+    page.refused = []
+    page.route(
+        re.compile(r"^https?://(?!127\.0\.0\.1[:/])"),
+        lambda route: (page.refused.append(route.request.url), route.abort()),
+    )
+    return page
+
+
 class Lab:
     def __init__(self, browser, server, folder):
         self.browser, self.server, self.folder = browser, server, folder
@@ -35,7 +47,7 @@ class Lab:
     @contextlib.contextmanager
     def running(self, name, size=(1366, 768)):
         """A page on which every cell of the notebook has run."""
-        page = self.browser.new_page(viewport={"width": size[0], "height": size[1]})
+        page = new_page(self.browser, size)
         page.goto(f"{self.server['url']}lab/tree/{name}?reset&token={self.server['token']}")
         page.wait_for_function(
             "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel?.status === 'idle'",
@@ -49,23 +61,15 @@ class Lab:
             page.close()
 
 
-def _wait_for_server(runtime, process):
-    for _ in range(600):
-        for record in runtime.glob("jpserver-*.json"):
-            with contextlib.suppress(ValueError):
-                return json.loads(record.read_text())
-        if process.poll() is not None:
-            break
-        time.sleep(0.1)
-    raise RuntimeError(f"JupyterLab did not start:\n{(runtime.parent / 'lab.log').read_text()}")
+@contextlib.contextmanager
+def chromium():
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=CHROMIUM, args=_QUIET)
 
 
 @contextlib.contextmanager
-def launched(home: Path):
-    for plugin, values in _SETTINGS.items():
-        path = home / "settings" / f"{plugin}.jupyterlab-settings"
-        path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_text(json.dumps(values))
+def _serving(home, arguments, python, ready):
+    """Run the command with its Jupyter folders in ``home``, and yield what ``ready`` first returns."""
     places = {
         "JUPYTER_RUNTIME_DIR": "runtime",
         "JUPYTER_CONFIG_DIR": "config",
@@ -74,15 +78,39 @@ def launched(home: Path):
         "JUPYTERLAB_WORKSPACES_DIR": "workspaces",
     }
     environment = os.environ | {name: str(home / place) for name, place in places.items()}
-    command = [sys.executable, "-m", "workbench", "--folder", str(home / "lessons"), "--no-browser"]
-    command += ["--allow-root", "--expose-app-in-browser", "--LabApp.extension_manager=readonly"]
-    with (home / "lab.log").open("w") as log, sync_playwright() as playwright:
-        process = subprocess.Popen(command, env=environment, stdout=log, stderr=log)
+    command, log = [python, "-m", "workbench", *arguments, "--no-browser"], home / "server.log"
+    with log.open("w") as file:
+        process = subprocess.Popen(command, cwd=home, env=environment, stdout=file, stderr=file)
         try:
-            server = _wait_for_server(home / "runtime", process)
-            yield Lab(
-                playwright.chromium.launch(executable_path=CHROMIUM, args=_QUIET), server, home / "lessons"
-            )
+            deadline = time.monotonic() + 90
+            while not (found := ready(log.read_text())):
+                if process.poll() is not None or time.monotonic() > deadline:
+                    raise RuntimeError(f"the server did not start:\n{log.read_text()}")
+                time.sleep(0.1)
+            yield found
         finally:
             process.terminate()
             process.wait(30)
+
+
+@contextlib.contextmanager
+def launched(home: Path, browser, python=sys.executable):
+    def record(_):
+        for path in (home / "runtime").glob("jpserver-*.json"):
+            with contextlib.suppress(ValueError):
+                return json.loads(path.read_text())
+
+    for plugin, values in _SETTINGS.items():
+        path = home / "settings" / f"{plugin}.jupyterlab-settings"
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(json.dumps(values))
+    arguments = ["--folder", str(home / "lessons"), "--allow-root", "--expose-app-in-browser"]
+    with _serving(home, [*arguments, "--LabApp.extension_manager=readonly"], python, record) as server:
+        yield Lab(browser, server, home / "lessons")
+
+
+@contextlib.contextmanager
+def app_address(home: Path, *arguments, python=sys.executable):
+    """The address that ``biofilm-workbench app`` prints, with its token."""
+    with _serving(home, ["app", *arguments], python, re.compile(r"http://\S+token=\w+").search) as found:
+        yield found[0]

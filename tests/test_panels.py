@@ -13,7 +13,7 @@ from workbench import panels
 from workbench.models import stratified
 
 
-@pytest.fixture(params=panels.__all__)
+@pytest.fixture(params=panels._MODULES)
 def panel(request):
     made = getattr(panels, request.param)()
     yield made
@@ -84,10 +84,10 @@ def test_downloads_and_the_picture_for_static_pages(panel):
     rows = list(csv.DictReader(io.StringIO(panel._view.csv())))
     assert np.isfinite([float(row["x"]) for row in rows]).all()
     assert rows
-    assert base64.b64decode(panel._repr_mimebundle_()["image/png"]).startswith(b"\x89PNG")
+    assert base64.b64decode(panel._repr_mimebundle_()[0]["image/png"]).startswith(b"\x89PNG")
 
 
-@pytest.mark.parametrize("name", panels.__all__)
+@pytest.mark.parametrize("name", panels._MODULES)
 def test_copies_share_nothing_and_closing_frees_every_widget(name):
     before = set(_instances)
     first, second = getattr(panels, name)(), getattr(panels, name)()

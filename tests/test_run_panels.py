@@ -16,7 +16,7 @@ from workbench.papers import xavier
 from workbench.plots.particles import rotatable, save_gif
 
 
-@pytest.fixture(params=[name for name in panels.__all__ if hasattr(getattr(panels, name), "pause")])
+@pytest.fixture(params=[name for name in panels._MODULES if hasattr(getattr(panels, name), "pause")])
 def panel(request):
     made = getattr(panels, request.param)(duration=60)
     yield made
@@ -81,7 +81,7 @@ def test_frames_are_thinned_so_that_memory_stays_bounded(panel, monkeypatch):
 )
 def test_a_fresh_run_still_agrees_with_the_recording(key, seed, plan):
     """If this fails after a change to the model, run tools/record_xavier.py."""
-    recorded = recording.read(*key.split("/")[:2], seed)
+    recorded = recording.shipped().read(*key.split("/")[:2], seed)
     assert storage.encode(recorded.parameters) == storage.encode(plan.parameters)
     fresh = particles.simulate(
         plan.parameters, duration=1.5 * recording.OPENING_STEPS, seed=seed, progress=False

@@ -10,17 +10,35 @@ import nbformat
 from nbclient import NotebookClient
 
 LESSONS = Path(__file__).parents[1] / "notebooks"
+# A running panel opens on a bare surface, so its stored picture is of the end of its run instead.
+PICTURE_THE_END = """
+def _picture_the_end():
+    from workbench.panels._frame.run_panel import RunPanel
+
+    def bundle(panel, opening=RunPanel._repr_mimebundle_, **options):
+        while not panel._finished():
+            panel._advance()
+        panel._record(panel.result)
+        panel._show()
+        return opening(panel, **options)
+
+    RunPanel._repr_mimebundle_ = bundle
+
+_picture_the_end()
+"""
 
 
 def run(path):
     notebook = nbformat.read(path, as_version=4)
     resources = {"metadata": {"path": str(path.parent)}}
     options = {"store_widget_state": False, "record_timing": False, "coalesce_streams": True}
-    NotebookClient(notebook, resources=resources, **options).execute()
+    startup = [f"--IPKernelApp.code_to_run={PICTURE_THE_END}"]
+    NotebookClient(notebook, resources=resources, extra_arguments=startup, **options).execute()
     for cell in notebook.cells:
         for output in cell.get("outputs", []):
-            # Without its kernel a widget shows as an error; the panel's picture takes its place.
-            output.get("data", {}).pop("application/vnd.jupyter.widget-view+json", None)
+            # Without its kernel a widget shows as an error, and the Markdown only repeats a picture.
+            for kind in ("application/vnd.jupyter.widget-view+json", "text/markdown"):
+                output.get("data", {}).pop(kind, None)
     notebook.metadata.language_info = {"name": "python"}
     nbformat.write(notebook, path)
 

@@ -1,6 +1,7 @@
 """Live panels for Jupyter. Each loads on first use, so a lesson pays only for its own."""
 
 from importlib import import_module
+from os import PathLike
 from typing import Any
 
 _MODULES = {
@@ -14,7 +15,21 @@ _MODULES = {
     "ReactorPanel": "_reactor",
     "StratifiedPanel": "_stratified",
 }
-__all__ = list(_MODULES)
+__all__ = [*_MODULES, "load"]
+
+
+def load(source: str | PathLike[str] | bytes, name: str = "") -> Any:
+    """A new panel from a scenario file's path or bytes. ``name`` is what an error calls the file."""
+    from ._frame import scenario
+
+    kind = scenario.panel_of(source, name, tuple(_MODULES))
+    panel = __getattr__(kind)()
+    try:
+        panel.restore(source, name)
+    except Exception:
+        panel.close()
+        raise
+    return panel
 
 
 def __getattr__(name: str) -> Any:

@@ -1,9 +1,12 @@
 """Upload a microsensor profile, and fit it."""
 
+import base64
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from html import escape
 from itertools import islice
-from typing import Any
+from pathlib import PurePath
+from typing import Any, NamedTuple
 
 import ipywidgets as widgets
 
@@ -16,8 +19,8 @@ from ..measurements._profile_fit import MODELS, QUANTITIES
 from ..plots.measurements import _charts
 from ._film import FilmPanel
 from ._frame import Panel, View
+from ._frame.controls import button, upload
 from ._frame.live_chart import close_all
-from ._frame.panel import button
 
 _AUTO = "from the file"
 
@@ -60,6 +63,17 @@ class Settings(Parameters):
     decimal: str = parameter("Decimal mark", "For numbers such as 1,200", _AUTO, choices=(_AUTO, ".", ","))
 
 
+class _Fitted(NamedTuple):
+    """Where the fit on show came from. The file and the controls may since have moved on to an error."""
+
+    name: str
+    data: bytes
+    reading: dict[str, Any]
+    profiles: tuple[measurements.Profile, ...]
+    chosen: int
+    fitting: dict[str, Any]
+
+
 class MeasurementPanel(Panel):
     """``result`` is the chosen profile's fit. ``load`` opens a file, as the Upload button does."""
 
@@ -74,6 +88,7 @@ class MeasurementPanel(Panel):
         example = measurements.example("oxygen")
         self._name, self._data = example.name, example.read_bytes()
         self._read: tuple[Any, tuple[measurements.Profile, ...]] = (None, ())
+        self._unshifted: tuple[Any, ...] = (None, None, None)  # a profile, options and their fit
         self.calculator: FilmPanel | None = None
         super().__init__(preset, **changes)
         self._show_file()
@@ -83,8 +98,9 @@ class MeasurementPanel(Panel):
             super()._lay_out(),
             {"style": {"description_width": "initial"}, "layout": {"width": "auto"}},
         )
-        self.upload = widgets.FileUpload(accept=".csv,.tsv,.txt,.dat,.xlsx,.xls", layout={"width": "auto"})
-        self.upload.observe(self._uploaded, "value")
+        self.upload = upload(
+            "Upload", ".csv,.tsv,.txt,.dat,.xlsx,.xls", "A file of measured profiles", self.load
+        )
         self.profile = widgets.Dropdown(description="Profile", **look)
         self.columns = {
             name: widgets.Dropdown(description=label, options=[(_AUTO, 0)], **look)
@@ -94,10 +110,8 @@ class MeasurementPanel(Panel):
             choice.observe(self._changed, "value")
         self._preview = widgets.HTML().add_class("bw-preview")
         *featured, more = self._side.children
-        more.titles, more.children[0].children = (
-            ["Columns and units"],
-            [*self.columns.values(), *more.children[0].children],
-        )
+        more.button.description = "Columns and units"
+        more.contents.children = [*self.columns.values(), *more.contents.children]
         carry = button(
             "Open in the calculator",
             "calculator",
@@ -108,10 +122,6 @@ class MeasurementPanel(Panel):
         self._side.children = [self.upload, self.profile, *featured, carry, more]
         self._plots.children, self._below = [*self._plots.children, self._preview], widgets.VBox()
         return [*parts, self._below]
-
-    def _uploaded(self, change: Any) -> None:
-        if change.new:
-            self.load(bytes(change.new[0]["content"]), change.new[0]["name"])
 
     def load(self, source: _cells.Source, name: str = "") -> None:
         """Open a path or a file's bytes. The choices of columns and units go back to automatic."""
@@ -127,6 +137,27 @@ class MeasurementPanel(Panel):
             self._attempt(take)
             if not self.error:
                 self._load(Settings(diffusivity=self.parameters.diffusivity, model=self.parameters.model))
+
+    def _state(self) -> dict[str, Any]:
+        file = self._fitted
+        columns = {name: file.reading.get(name, 0) for name in self.columns}
+        data = {"name": PurePath(file.name).name, "base64": base64.b64encode(file.data).decode()}
+        return super()._state() | {"columns": columns, "profile": file.chosen, "file": data}
+
+    def _checked(self, content: Mapping[str, Any]) -> Callable[[], None]:
+        apply_controls, chosen = super()._checked(content), int(content["profile"])
+        columns = {choice: int(content["columns"][name]) for name, choice in self.columns.items()}
+        name, data = str(content["file"]["name"]), base64.b64decode(content["file"]["base64"], validate=True)
+
+        def apply() -> None:
+            self._name, self._data = name, data
+            self._show_file()
+            for choice, column in columns.items():
+                choice.value = column
+            apply_controls()
+            self.profile.value = chosen
+
+        return apply
 
     def _show_file(self) -> None:
         self._preview.value = f"<b>{escape(self._name)}</b>"
@@ -162,16 +193,17 @@ class MeasurementPanel(Panel):
         return self._read[1]
 
     def _compute(self, parameters: Settings) -> measurements.ProfileFit:
-        profile = self._profiles(parameters)[self.profile.value]
+        profiles = self._profiles(parameters)
+        profile = profiles[self.profile.value]
         options: dict[str, Any] = {"diffusivity": parameters.diffusivity, "model": parameters.model}
-        fit = measurements.fit_profile(profile, **options)
+        if self._unshifted[0] is not profile or self._unshifted[1] != options:
+            self._unshifted = profile, dict(options), measurements.fit_profile(profile, **options)
+        fit = self._unshifted[2]
         if parameters.shift and fit._best:
             options["surface"] = fit._best["surface"] + parameters.shift
             fit = measurements.fit_profile(profile, **options)
-        self._fitting, self._source = (
-            options,
-            (self._name, self._reading(parameters), self.profile.value, self._read[1]),
-        )
+        reading = self._reading(parameters)
+        self._fitted = _Fitted(self._name, self._data, reading, profiles, self.profile.value, options)
         return fit
 
     def _present(self, parameters: Settings, fit: measurements.ProfileFit) -> View:
@@ -202,13 +234,11 @@ class MeasurementPanel(Panel):
 
     def csv(self) -> str:
         """The results for every profile in the file, with the surface as adjusted for the one on show."""
-        chosen, profiles = self._source[2:]
+        *_, profiles, chosen, fitting = self._fitted
         table = measurements.fit_profiles(
             profiles, diffusivity=self.parameters.diffusivity, model=self.parameters.model, progress=False
         )
-        table.iloc[chosen] = measurements.fit_profiles(
-            [profiles[chosen]], **self._fitting, progress=False
-        ).iloc[0]
+        table.iloc[chosen] = measurements.fit_profiles([profiles[chosen]], **fitting, progress=False).iloc[0]
         return measurements.to_csv(table)
 
     def carry(self) -> FilmPanel:
@@ -221,11 +251,10 @@ class MeasurementPanel(Panel):
         return self.calculator
 
     def _code(self) -> str:
-        name, reading, chosen, _ = self._source
+        name, _, reading, _, chosen, given_to_fit = self._fitted
         path = 'measurements.example("oxygen")' if name == measurements.example("oxygen").name else repr(name)
         options, fitting = (
-            "".join(f", {key}={value!r}" for key, value in given.items())
-            for given in (reading, self._fitting)
+            "".join(f", {key}={value!r}" for key, value in given.items()) for given in (reading, given_to_fit)
         )
         return (
             f"from workbench import measurements\n\nprofiles = measurements.read_profiles({path}{options})\n"

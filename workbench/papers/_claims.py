@@ -107,14 +107,17 @@ class Report:
         counts = ", ".join(f"{verdicts.count(v)} {v}" for v in (REPRODUCED, CORRECTED, NOT_REPRODUCED))
         return f"{len(self)} claims: {counts}"
 
-    def _repr_html_(self) -> str:
+    def _rows(self) -> list[tuple[str, ...]]:
         rows: list[tuple[str, ...]] = []
         previous = ""
         for finding in self:
             *cells, reason = finding._cells()
             rows.append((*cells, "As above." if reason and reason == previous else reason))
             previous = reason
-        return html_table(rows, header=("Item", "Printed", "Ours", "Verdict", "Reason"))
+        return rows
+
+    def _repr_html_(self) -> str:
+        return html_table(self._rows(), header=("Item", "Printed", "Ours", "Verdict", "Reason"))
 
 
 def _claims_of(paper: str, full: bool) -> Iterator[Claim]:

@@ -86,7 +86,9 @@ def _inocula(runs: Recording) -> Iterator[Claim]:
 
 def _table_2(runs: Recording) -> Iterator[Claim]:
     corrected = "Table I lists k_det backwards, and its oxygen yield is for each gram of substrate."
-    steady = "Ours is at or just below zero. Over 335 days, each 0.001 g/m²/h would add 8 g/m² to films of 15 to 35."
+    steady = (
+        "Ours is at or below zero: the films are full-grown by day 30, when IE is at the top of an overshoot."
+    )
     for name, (production, detachment, accumulation) in xavier._TABLE_II.items():
         yield _number(
             f"Table II: production, {name}", production, _mean(runs, name, "production"), correction=corrected

@@ -30,7 +30,7 @@ _SOLID = "Our IIC has no voids at its base, on day 30 or later."
 _DIFFERING = {
     "printed": {
         "^substrate-limited": _ZONE,
-        "IIC porosity": "The film is flat from the start; it consolidates by packing more tightly instead.",
+        "IIC porosity": "The film is flat from the start. It gets denser only as inert remains replace loose EPS.",
         r"II[ABC] (least |greatest )?thickness \(|II[AB] sloughed|retention|fraction": _FAST,
         "^porosity|II[AB] porosity|IIA least oxygen|content( by regime)?$": _FLAT,
         "IIC active": "Inert remains more than double in a film of steady thickness, and displace a quarter of it.",

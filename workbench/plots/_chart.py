@@ -59,6 +59,30 @@ class Curve:
     style: str = "solid"  # one of STYLES, or "points"
     in_legend: bool = True
 
+    def course(self) -> str:
+        """The curve in a few words, from left to right, for those who cannot see it."""
+        x, y = np.ravel(self.x), np.ravel(self.y)
+        y = y[np.argsort(x, kind="stable")]
+        y = y[np.isfinite(y)]
+        if not len(y):
+            return "has no values"
+        first, last, low, high = (f"{float(f'{value:.2g}'):g}" for value in _ends_and_extremes(y))
+        if low == high:
+            return f"is {low}"
+        if {first, last} == {low, high}:
+            return f"{'rises' if y[-1] > y[0] else 'falls'} from {first} to {last}"
+        turns = [
+            f"a {word} of {value}"
+            for word, value in [("low", low), ("peak", high)]
+            if value not in (first, last)
+        ]
+        return f"goes from {first} to {last}, with {' and '.join(turns)}"
+
+
+def _ends_and_extremes(y: Array) -> Array:
+    values = np.array([y[0], y[-1], y.min(), y.max()], dtype=float)
+    return np.where(abs(values) < 1e-3 * abs(y).max(), 0, values)  # what looks like zero is called zero
+
 
 @dataclass(frozen=True)
 class Chart:
@@ -74,8 +98,9 @@ class Chart:
         return named if self.legend and len(self.curves) > 1 else []
 
     def description(self) -> str:
-        names = ", ".join(curve.label for curve in self.curves if curve.in_legend)
-        return f"{self.title}: {self.y.label} against {self.x.label}" + (f" for {names}" if names else "")
+        named = [curve for curve in self.curves if curve.in_legend] or self.curves[:1]
+        courses = "".join(f"; {curve.label} {curve.course()}" for curve in named)
+        return f"{self.title}: {self.y.label} against {self.x.label}{courses}"
 
 
 @dataclass(frozen=True)

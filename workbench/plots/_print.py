@@ -1,8 +1,10 @@
 """Charts drawn with matplotlib. No pyplot: panels call this from other threads."""
 
+import base64
 import io
 import textwrap
 from collections.abc import Iterable, Sequence
+from html import escape
 from typing import Any
 
 import matplotlib.figure
@@ -26,8 +28,14 @@ class Figure(matplotlib.figure.Figure):
         self.savefig(picture, format="png", dpi=96, facecolor="white", metadata={"Software": None})
         return picture.getvalue()
 
+    def _repr_mimebundle_(self, **options: Any) -> tuple[dict[str, str], dict[str, Any]]:
+        picture = base64.b64encode(self._repr_png_()).decode()
+        # JupyterLab ignores a picture's description unless the picture comes as markup.
+        markup = f'<img alt="{escape(self.description)}" src="data:image/png;base64,{picture}">'
+        return {"image/png": picture, "text/markdown": markup}, {"image/png": {"alt": self.description}}
+
     def __repr__(self) -> str:
-        return f"<Figure. {self.description}>"
+        return "<Figure>"
 
 
 def blank(description: str, width: float, height: float) -> Figure:

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from scipy.ndimage import gaussian_filter
 
+from ..core._files import PathLike
 from ..core._parameters import Spec
-from ..core._spatial.storage import PathLike
 from ..core.kinetics import Array
 from ..core.units import day, um
 from ..models.particles import Snapshot

@@ -2,8 +2,6 @@
 
 import dataclasses
 import json
-import os
-import uuid
 import zipfile
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -12,11 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from ... import __version__
-from .. import kinetics, processes
+from .. import _files, kinetics, processes
+from .._files import PathLike
 
 MOST_BYTES = 2**31
-PathLike = str | os.PathLike[str]
 _SHARED_TYPES = [getattr(module, name) for module in (kinetics, processes) for name in module.__all__]
 
 
@@ -49,20 +46,9 @@ def decode(data: Any, types: tuple[type, ...]) -> Any:
 
 
 def write(path: PathLike, kind: str, version: int, header: dict[str, Any], arrays: Mapping[str, Any]) -> None:
-    """Write beside the target and then rename, so that a failure leaves any older file whole."""
-    path = Path(path)
-    if not path.parent.is_dir():
-        raise FileNotFoundError(f"cannot save {path}: there is no folder {path.parent}")
-    header = {"format": kind, "version": version, "written_by": __version__, **header}
-    partial = path.with_name(f".{path.name}.{uuid.uuid4().hex}")
-    try:
-        with partial.open("wb") as file:
-            np.savez_compressed(file, header=np.frombuffer(json.dumps(header).encode(), np.uint8), **arrays)
-            file.flush()
-            os.fsync(file.fileno())
-        partial.replace(path)
-    finally:
-        partial.unlink(missing_ok=True)
+    text = json.dumps(_files.stamp(kind, version) | header)
+    with _files.replacing(path) as file:
+        np.savez_compressed(file, header=np.frombuffer(text.encode(), np.uint8), **arrays)
 
 
 @contextmanager
@@ -82,14 +68,10 @@ def reading(path: PathLike, kind: str, version: int) -> Iterator[tuple[dict[str,
             header = json.loads(arrays.pop("header").tobytes())
             if header["format"] != kind:
                 raise ValueError(f"its format is {header['format']!r}, so open it with that model's load()")
-            if header["version"] > version:
-                raise ValueError(
-                    f"its format is version {header['version']}, and this release reads up to {version}; "
-                    "upgrade biofilm-workbench"
-                )
+            _files.check_version(header, version)
             yield header, arrays
         except UnsavedFunctionError:
             raise
         except Exception as error:  # zipfile, zlib, json and numpy each have their own
-            cause = f"{error} is missing or unknown" if isinstance(error, KeyError) else error
+            cause = _files.cause(error)
             raise ValueError(f"{path} is damaged, or is no {kind} that can be opened: {cause}") from error

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...core._files import PathLike
 from ...core._spatial import morphology, simulation, solutes
 from ...core._spatial.rates import react, specific_rates
-from ...core._spatial.storage import PathLike
 from ...core._spatial.sweep import sweeper
 from ...core._species import bulk_at
 from ...core.kinetics import Array

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...core._files import PathLike
 from ...core._spatial import simulation
 from ...core._spatial.rates import react, specific_rates
-from ...core._spatial.storage import PathLike
 from ...core._spatial.sweep import sweeper
 from ...core.kinetics import Array
 from ._detachment import Losses, detach

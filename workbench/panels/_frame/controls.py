@@ -1,6 +1,7 @@
 """Controls made from parameter declarations. Their values are in the units they show."""
 
 import math
+from collections.abc import Callable, Sequence
 from numbers import Real
 from typing import Any, cast
 
@@ -94,6 +95,42 @@ def control(spec: Spec) -> widgets.Widget:
         return widgets.Checkbox(indent=False, **look)
     options = [(str(choice).replace("_", " "), choice) for choice in spec.choices]
     return widgets.Dropdown(options=options, style={"description_width": "initial"}, **look)
+
+
+def button(label: str, icon: str, tooltip: str, action: Callable[[], object]) -> widgets.Button:
+    made = widgets.Button(description=label, icon=icon, tooltip=tooltip)
+    made.on_click(lambda _: action())
+    return made
+
+
+def upload(
+    label: str, accept: str, tooltip: str, action: Callable[[bytes, str], object]
+) -> widgets.FileUpload:
+    """A button that hands ``action`` a file's content and name."""
+    made = widgets.FileUpload(description=label, accept=accept, tooltip=tooltip, layout={"width": "auto"})
+
+    def arrived(change: Any) -> None:
+        if change.new:
+            made.value = ()  # or the same file could not be chosen twice
+            action(bytes(change.new[0]["content"]), change.new[0]["name"])
+
+    made.observe(arrived, "value")
+    return made
+
+
+class Fold(widgets.VBox):
+    """Controls behind a button. ipywidgets' Accordion does not open from the keyboard."""
+
+    def __init__(self, title: str, controls: Sequence[widgets.Widget]) -> None:
+        self.button = button(title, "caret-right", "Show or hide these controls", self._toggle)
+        self.contents = widgets.VBox(controls, layout={"display": "none"})
+        super().__init__([self.button, self.contents])
+        self.add_class("bw-fold")
+
+    def _toggle(self) -> None:
+        opening = self.contents.layout.display == "none"
+        self.contents.layout.display = "flex" if opening else "none"
+        self.button.icon = "caret-down" if opening else "caret-right"
 
 
 def to_shown(spec: Spec, value: Any) -> Any:

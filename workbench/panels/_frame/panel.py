@@ -10,22 +10,18 @@ from typing import Any, ClassVar
 
 import ipywidgets as widgets
 
-from ...core import units
+from ...core import _files, units
 from ...core._parameters import Spec, specs
 from ...plots._chart import Picture
-from .controls import control, from_shown, to_shown
+from . import scenario
+from .controls import Fold, button, control, from_shown, to_shown, upload
+from .download import Download
 from .live_chart import LiveChart, close_all
 from .live_picture import LivePicture
 from .view import View
 
 MOST_PINS = 4
 CUSTOM = "Custom"
-
-
-def button(label: str, icon: str, tooltip: str, action: Callable[[], object]) -> widgets.Button:
-    made = widgets.Button(description=label, icon=icon, tooltip=tooltip)
-    made.on_click(lambda _: action())
-    return made
 
 
 class Panel(widgets.VBox):
@@ -64,11 +60,7 @@ class Panel(widgets.VBox):
         Spec(label="", choices=tuple(self.presets), optional=True).check("preset", preset)
         preset = preset or next(iter(self.presets))
         self._specs = specs(type(self.presets[preset]))
-        for name in changes:
-            Spec(label="", choices=tuple(self._specs)).check("a parameter's name", name)
-        self._opening = dataclasses.replace(self.presets[preset], **changes)
-        for name, spec in self._specs.items():
-            dataclasses.replace(spec, optional=False).check(name, getattr(self._opening, name))
+        self._opening = scenario.with_values(self.presets[preset], changes)
         self.parameters: Any = self._opening
         self.result: Any = None
         self.error = ""
@@ -98,7 +90,8 @@ class Panel(widgets.VBox):
             button("Reset", "undo", "Back to the opening values, without pins", self.reset),
             button("Pin", "thumb-tack", "Keep these curves as ghosts to compare with", self.pin),
             button("Show code", "code", "Python that reproduces this state", lambda: self._open("code")),
-            button("Download", "download", "The curves as CSV or PNG", lambda: self._open("download")),
+            button("Download", "download", "Curves, picture or scenario", lambda: self._open("download")),
+            upload("Open", ".json", "Open a saved scenario", self._uploaded).add_class("bw-open"),
         ]
         self._drawer, self._drawer_holds = widgets.HTML(), ""
         self._readouts, self._messages = widgets.HTML(), widgets.HTML()
@@ -106,7 +99,7 @@ class Panel(widgets.VBox):
         shown = [self.controls[name] for name in self._featured]
         folded = [widget for name, widget in self.controls.items() if name not in self._featured]
         if folded:
-            shown.append(widgets.Accordion([widgets.VBox(folded)], titles=["More"]))
+            shown.append(Fold("More", folded))
         self._side = widgets.VBox(shown).add_class("bw-controls")
         self._plots = widgets.VBox([self._readouts, self._rows, self._messages]).add_class("bw-plots")
         return [
@@ -146,6 +139,45 @@ class Panel(widgets.VBox):
             f"{s.symbol or s.label} = {s.format(getattr(self.parameters, n))}" for n, s in featured.items()
         ]
         return self._view.png(f"{self._title}.  {', '.join(values)}", self._pins)
+
+    def save(self, path: _files.PathLike) -> None:
+        """Write the last good state, with its pins, as a scenario file."""
+        data = self._scenario()
+        with _files.replacing(path) as file:
+            file.write(data)
+
+    def restore(self, source: scenario.Source, name: str = "") -> None:
+        """Take on a scenario, from a path or a file's bytes. A bad file raises, and changes nothing."""
+        with self._lock:
+            with scenario.reading(source, name) as content:
+                if content["panel"] != type(self).__name__:
+                    raise ValueError(f"it is for {content['panel']!s:.40}, and this is {type(self).__name__}")
+                apply = self._checked(content)
+                scenario.check_unedited(content)  # last, so that an edit to an invalid value is named
+            apply()
+
+    def _scenario(self) -> bytes:
+        with self._lock:
+            return scenario.dumps(type(self).__name__, self._state())
+
+    def _state(self) -> dict[str, Any]:
+        """What a scenario holds. A subclass that adds to it extends ``_checked`` too."""
+        pins = [scenario.curves_of(pin) for pin in self._pins]
+        return {"parameters": scenario.values_of(self.parameters), "pins": pins}
+
+    def _checked(self, content: Mapping[str, Any]) -> Callable[[], None]:
+        """Check a scenario's content, and return what puts it into effect."""
+        parameters = scenario.with_values(next(iter(self.presets.values())), content["parameters"])
+        pins = [scenario.with_curves(self._view, curves) for curves in content["pins"][-MOST_PINS:]]
+
+        def apply() -> None:
+            self._opening, self._pins = parameters, pins
+            self._load(parameters)
+
+        return apply
+
+    def _uploaded(self, data: bytes, name: str) -> None:
+        self._attempt(lambda: self.restore(data, name))
 
     def close(self) -> None:
         if getattr(self, "comm", None):  # also called on a panel whose arguments were refused
@@ -197,8 +229,8 @@ class Panel(widgets.VBox):
 
     def _attempt(self, action: Callable[[], object]) -> None:
         try:
-            action()
             self.error = ""
+            action()
         except Exception as error:  # raised from a callback, it would go to a log that nobody sees
             self.error = str(error) or type(error).__name__
         error_line = f'<div class="bw-error" role="alert">{escape(self.error)}</div>' if self.error else ""
@@ -238,10 +270,13 @@ class Panel(widgets.VBox):
             f'<div class="bw-readouts">{tiles}</div><p class="bw-regime">{escape(view.regime)}</p>'
         )
 
-    def _downloads(self) -> dict[str, tuple[str, bytes]]:
-        """Media type and content, by file extension."""
-        # The byte-order mark makes spreadsheets read Greek letters correctly.
-        return {"csv": ("text/csv", self.csv().encode("utf-8-sig")), "png": ("image/png", self.png())}
+    def _downloads(self) -> list[Download]:
+        return [
+            # The byte-order mark makes spreadsheets read Greek letters correctly.
+            Download("CSV", "csv", "text/csv", lambda: self.csv().encode("utf-8-sig")),
+            Download("PNG", "png", "image/png", self.png),
+            Download("scenario", "json", "application/json", self._scenario),
+        ]
 
     def _open(self, what: str, *, toggle: bool = True) -> None:
         self._drawer_holds = "" if toggle and what == self._drawer_holds else what
@@ -250,14 +285,14 @@ class Panel(widgets.VBox):
             content = f"<pre>{escape(self.code())}</pre>"
         elif self._drawer_holds == "download":
             stem = type(self).__name__.removesuffix("Panel").lower()
-            for extension, (media, data) in self._downloads().items():
-                address = f"data:{media};base64,{base64.b64encode(data).decode()}"
-                content += f'<a download="{stem}.{extension}" href="{address}">Save {extension.upper()}</a>'
+            content = "".join(download.link(stem) for download in self._downloads())
         self._drawer.value = content and f'<div class="bw-drawer">{content}</div>'
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__}: run this cell for the live panel>"
 
-    def _repr_mimebundle_(self, **options: Any) -> dict[str, Any]:
+    def _repr_mimebundle_(self, **options: Any) -> tuple[dict[str, Any], dict[str, Any]]:
         # The picture stands in where no kernel is running: on GitHub, or in a notebook just opened.
-        return {**super()._repr_mimebundle_(**options), "image/png": base64.b64encode(self.png()).decode()}
+        picture = {"image/png": base64.b64encode(self.png()).decode()}
+        description = f"{self._title} panel. {self._view.description()}"
+        return super()._repr_mimebundle_(**options) | picture, {"image/png": {"alt": description}}

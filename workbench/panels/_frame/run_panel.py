@@ -1,8 +1,9 @@
 """A panel for a model that runs through time: Run, Pause, Step, progress and a scrubber."""
 
+import itertools
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from types import ModuleType
 from typing import Any, ClassVar, NamedTuple
@@ -10,8 +11,12 @@ from typing import Any, ClassVar, NamedTuple
 import ipywidgets as widgets
 from IPython import get_ipython
 
+from ...core._parameters import NON_NEGATIVE
 from ...plots._chart import Picture
-from .panel import Panel, button
+from . import scenario
+from .controls import button
+from .download import Download
+from .panel import Panel
 from .view import View
 
 FRAMES_A_SECOND = 14
@@ -72,6 +77,7 @@ class RunPanel(Panel):
         self._stop.set()
         self._frames: list[Frame] = []
         self._script: list[tuple[float, Any]] = []  # when each set of parameters took over
+        self._replay_end = 0.0  # the time at which a scenario was saved
         self._shown, self._stride, self._frame_count, self._fresh = 0, 1, 0, True
         self._recorded = self._placing_scrubber = False
         super().__init__(preset, **changes)
@@ -161,9 +167,33 @@ class RunPanel(Panel):
         pictures = (self._frame_view(self.parameters, history, frame.snapshot).charts[0] for frame in frames)
         return gif(picture for picture in pictures if isinstance(picture, Picture))
 
-    def _downloads(self) -> dict[str, tuple[str, bytes]]:
+    def _downloads(self) -> list[Download]:
         self.pause()
-        return super()._downloads() | {"gif": ("image/gif", self.gif())}
+        return [*super()._downloads(), Download("GIF", "gif", "image/gif", self.gif)]
+
+    def _state(self) -> dict[str, Any]:
+        stages = [{"time": time, "parameters": scenario.values_of(values)} for time, values in self._script]
+        return super()._state() | {"stages": stages, "time": max(self._replay_end, self.result.time)}
+
+    def _checked(self, content: Mapping[str, Any]) -> Callable[[], None]:
+        """The film is not in the file. The same seed and the same changes grow it again."""
+        apply_controls, end = super()._checked(content), content["time"]
+        default = next(iter(self.presets.values()))
+        script = [(s["time"], scenario.with_values(default, s["parameters"])) for s in content["stages"]]
+        times = [*(start for start, _ in script), end]
+        for value in times:
+            NON_NEGATIVE.check("time", value)
+        if not script or times[0] or times != sorted(times):
+            raise ValueError("the stages of its run must start at time 0 and be in order")
+
+        def apply() -> None:
+            apply_controls()
+            self.result, self._replay_end = self._start(script), end
+            self._show()
+            if end:
+                self.run()
+
+        return apply
 
     def _load(self, parameters: Any) -> None:
         if not self._loading:
@@ -175,18 +205,32 @@ class RunPanel(Panel):
         if self._fresh or any(
             getattr(parameters, n) != getattr(self.parameters, n) for n in self._restarting
         ):
-            simulation = self._begin(parameters)
-            self._frames, self._script, self._fresh = [], [(0.0, parameters)], False
-            self._stride, self._frame_count = 1, 0
-            self._record(simulation)
-            return simulation
+            return self._start([(0.0, parameters)])
         if self._model_call(parameters) != self._model_call(self.parameters):
             self.result.change(self._settings(parameters))
+            self._replay_end = 0.0
             self._script = [
                 *(entry for entry in self._script if entry[0] < self.result.time),
                 (self.result.time, parameters),
             ]
         return self.result
+
+    def _start(self, script: list[tuple[float, Any]]) -> Any:
+        simulation = self._begin(script[0][1])
+        self._frames, self._script, self._fresh = [], script, False
+        self._stride, self._frame_count, self._replay_end = 1, 0, 0.0
+        self._record(simulation)
+        return simulation
+
+    def _advance(self) -> None:
+        """One step, and any change that a scenario holds for its end."""
+        before = self.result.time
+        self._step_once()
+        for start, parameters in self._script:
+            if before < start <= self.result.time:
+                self.result.change(self._settings(parameters))
+        if before < self._replay_end <= self.result.time:
+            self.pause()
 
     def _present(self, parameters: Any, result: Any) -> View:
         rows, snapshot = self._frames[self._shown]
@@ -206,8 +250,9 @@ class RunPanel(Panel):
         code = (
             f"from workbench.models import {model}\nfrom workbench.papers import {paper}\n\n# In g, m and h\n"
         )
-        ends = [start for start, _ in self._script[1:]] + [self.result.time]
-        for (start, parameters), end in zip(self._script, ends, strict=True):
+        past = [stage for stage in self._script if stage[0] <= self.result.time]
+        ends = [start for start, _ in past[1:]] + [self.result.time]
+        for (start, parameters), end in zip(past, ends, strict=True):
             preset, arguments = self._model_call(parameters)
             listed = ", ".join(f"{name}={value!r}" for name, value in arguments.items())
             code += f"settings = {paper}.{preset.__name__}({listed})\n"
@@ -243,21 +288,23 @@ class RunPanel(Panel):
                 self._attempt(self._show)
 
     def _finished(self) -> bool:
-        return self.result.ended or self.result.time >= self.parameters.duration - 1e-9
+        return self.result.ended or self.result.time >= max(self.parameters.duration, self._replay_end) - 1e-9
 
     def _show(self, *, curves: bool = True) -> None:
         self._draw(self._present(self.parameters, self.result), curves=curves)
 
     def _step_and_show(self) -> None:
-        self._step_once()
+        self._advance()
         self._record(self.result)
         self._show()
 
     def _work(self, stop: threading.Event) -> None:
         def frame() -> None:
-            for _ in range(self._steps_a_frame()):
-                if not (stop.is_set() or self._finished() or time.monotonic() > due):
-                    self._step_once()
+            replaying = self.result.time < self._replay_end
+            for _ in itertools.count() if replaying else range(self._steps_a_frame()):
+                if stop.is_set() or self._finished() or time.monotonic() > due:
+                    break
+                self._advance()
             self._record(self.result)
             # Curves cost the browser more than the picture does.
             self._show(curves=self._frame_count % 4 == 0 or self._finished())

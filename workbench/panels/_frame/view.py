@@ -22,6 +22,9 @@ class View:
     def charts(self) -> list[Chart | Picture]:
         return [chart for row in self.rows for chart in row]
 
+    def description(self) -> str:
+        return ". ".join([*(chart.description() for chart in self.charts), self.regime])
+
     def csv(self) -> str:
         """Every curve, one point a line."""
         text = io.StringIO()

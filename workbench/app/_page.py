@@ -1,0 +1,99 @@
+"""The navigation, and the panels that it loads."""
+
+from collections.abc import Callable
+from functools import partial
+from html import escape
+from importlib.resources import files
+from typing import Any
+
+import ipywidgets as widgets
+
+from .. import panels
+from ..core._parameters import Spec
+from ..panels._frame import scenario
+from ..panels._frame.controls import button, upload
+from ..panels._frame.live_chart import close_all
+from ._tour import TOUR
+
+_THEMES = (
+    '<a class="bw-to-dark" href="?theme=dark" target="_blank">Open in the dark theme</a>'
+    '<a class="bw-to-light" href="?theme=light" target="_blank">Open in the light theme</a>'
+)
+
+
+class App(widgets.HBox):
+    """All the panels behind one menu. It opens at a scenario file, if given one.
+
+    ``panels`` holds those opened so far, by class name. Each keeps its state while another is on show.
+    """
+
+    def __init__(self, source: scenario.Source | None = None) -> None:
+        self.panels: dict[str, Any] = {}
+        self.error = ""
+        self._menu = {
+            name: button(stop.label, "", f"Lesson {stop.lesson}", partial(self._attempt, self.show, name))
+            for name, stop in TOUR.items()
+        }
+        style = files(__package__).joinpath("style.css").read_text(encoding="utf-8")
+        opener = upload("Open", ".json", "Open a saved scenario", partial(self._attempt, self.restore))
+        navigation = [
+            widgets.HTML(f"<style>{style}</style><h1>Biofilm workbench</h1>").add_class("bw-name"),
+            *self._menu.values(),
+            opener,
+            widgets.HTML(_THEMES).add_class("bw-themes"),
+        ]
+        self._message, self._introduction, self._stage = widgets.HTML(), widgets.HTML(), widgets.VBox()
+        main = widgets.VBox([self._message, self._introduction, self._stage]).add_class("bw-main")
+        super().__init__([widgets.VBox(navigation).add_class("bw-menu"), main])
+        self.add_class("bw-app")
+        if source:
+            self._attempt(self.restore, source)
+        if not self.panels:
+            self.show("StratifiedPanel")
+
+    def show(self, name: str) -> None:
+        """Bring a panel to the front, and build it if this is the first time. A run on show is paused."""
+        Spec(label="", choices=tuple(TOUR)).check("name", name)
+        for shown in self._stage.children:
+            if hasattr(shown, "pause") and shown is not self.panels.get(name):
+                shown.pause()
+        for other, entry in self._menu.items():
+            entry.button_style = "primary" if other == name else ""
+        stop = TOUR[name]
+        self._introduction.value = (
+            f"<h2>{escape(stop.question)}</h2>"
+            f"<p>{escape(stop.advice)} <small>Lesson {stop.lesson}</small></p>"
+        )
+        if name not in self.panels:
+            self._stage.children = []
+            self._message.value = (
+                '<p role="status">Loading. The 2-D models compile on first use, for half a minute.</p>'
+            )
+            try:
+                self.panels[name] = getattr(panels, name)()
+            finally:
+                self._message.value = ""
+        self._stage.children = [self.panels[name]]
+
+    def restore(self, source: scenario.Source, name: str = "") -> None:
+        """Show a scenario in its panel. A bad file raises, and changes nothing."""
+        loaded = panels.load(source, name)
+        kind = type(loaded).__name__
+        replaced, self.panels[kind] = self.panels.get(kind), loaded
+        self.show(kind)
+        if replaced:
+            replaced.close()
+
+    def close(self) -> None:
+        if getattr(self, "comm", None):
+            for panel in self.panels.values():
+                panel.close()
+            close_all(self)
+
+    def _attempt(self, action: Callable[..., object], *arguments: Any) -> None:
+        try:
+            self.error = ""
+            action(*arguments)
+        except Exception as error:  # Voilà would show nothing
+            self.error = str(error) or type(error).__name__
+        self._message.value = self.error and f'<div class="bw-error" role="alert">{escape(self.error)}</div>'

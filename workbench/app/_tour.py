@@ -1,0 +1,68 @@
+"""What the app says above each panel, in the order of the lessons."""
+
+from typing import NamedTuple
+
+
+class Stop(NamedTuple):
+    label: str
+    lesson: str
+    question: str
+    advice: str
+
+
+TOUR = {
+    "BatchPanel": Stop(
+        "Three resistances",
+        "1",
+        "What holds back a cell's meal: still water, slime, or its own membrane?",
+        "Press Pin, thicken the boundary layer, and compare.",
+    ),
+    "StratifiedPanel": Stop(
+        "Stratified biofilm",
+        "2",
+        "How much of a film is at work, if it is dense below and open on top?",
+        "Raise Φ until the base starves. Then raise Ψ until the two films agree.",
+    ),
+    "MultisubstratePanel": Stop(
+        "Two substrates",
+        "3",
+        "Which substrate runs out first, and can one formula give the rate?",
+        "Move φ through 2, and watch the closed form leave the numerical solution.",
+    ),
+    "FilmPanel": Stop(
+        "Film calculator",
+        "3",
+        "How fast does a real film take up its food?",
+        "Lower the substrate until it, and not oxygen, runs out first.",
+    ),
+    "AutomatonPanel": Stop(
+        "Cellular automaton",
+        "4",
+        "Can a few rules on a grid grow a realistic film?",
+        "Press Run. Then lower k_det, and run again.",
+    ),
+    "ErosionPanel": Stop(
+        "Time to detach",
+        "5",
+        "Which parts of a rough film wear away first?",
+        "Drag the time forward under each preset.",
+    ),
+    "ParticlePanel": Stop(
+        "Detachment",
+        "5, 6",
+        "Why do some films stay smooth, and others grow fingers that break off?",
+        "Press Run, and raise k_det once fingers have formed.",
+    ),
+    "ReactorPanel": Stop(
+        "Biofilm reactor",
+        "7",
+        "When do fast growers crowd the nitrifiers out of a film?",
+        "Raise the COD in the feed, and watch the ammonium that is left.",
+    ),
+    "MeasurementPanel": Stop(
+        "Your own profile",
+        "9",
+        "What does a microsensor profile say about the film it came from?",
+        "Move the surface, or upload a file. The example is synthetic.",
+    ),
+}

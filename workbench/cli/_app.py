@@ -1,0 +1,74 @@
+"""The app command: the panels, served by Voilà."""
+
+import argparse
+import os
+from collections.abc import Sequence
+from pathlib import Path
+
+from traitlets.config import Config
+from voila.app import Voila
+
+from . import _compile
+from ._places import PACKAGE
+
+_FOLDER = PACKAGE / "app"
+_ABANDONED = 600  # seconds after which a kernel with no page is stopped
+
+
+class Workbench(Voila):
+    base_url: str
+
+    def launch_browser(self) -> None:
+        """Voilà's own leaves out the token, and so opens at a login form."""
+        base, token = self.base_url, self.identity_provider.token
+        self.base_url = f"{base}?token={token}" if token else base
+        try:
+            super().launch_browser()
+        finally:
+            self.base_url = base
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="biofilm-workbench app",
+        description="Serve all the panels as one page. Flags not listed here go to Voilà, as --flag=value.",
+        allow_abbrev=False,
+    )
+    parser.add_argument("scenario", nargs="?", type=Path, help="a saved scenario to open at")
+    parser.add_argument(
+        "--ip", default="127.0.0.1", help="the address to listen on (default: this computer only)"
+    )
+    parser.add_argument("--port", type=int, default=8866, help="default: 8866, or the next that is free")
+    parser.add_argument("--token", help="what visitors must give to get in (default: a random one)")
+    parser.add_argument("--theme", choices=("light", "dark"), default="light")
+    parser.add_argument("--no-browser", action="store_true", help="only print the address")
+    return parser
+
+
+def main(arguments: Sequence[str]) -> int:
+    parser = _parser()
+    options, flags = parser.parse_known_args(arguments)
+    if not 1 <= options.port <= 65535:
+        parser.error(f"--port must be from 1 to 65535, not {options.port}")
+    if options.scenario:
+        from .. import panels
+
+        try:
+            panels.load(options.scenario).close()
+        except (OSError, ValueError) as error:
+            parser.exit(2, f"{error}\n")
+        os.environ["BIOFILM_SCENARIO"] = str(options.scenario.resolve())
+    places = [str(_FOLDER / "share"), os.environ.get("JUPYTER_PATH")]  # Voilà looks for templates there
+    os.environ["JUPYTER_PATH"] = os.pathsep.join(filter(None, places))
+    server = {"ip": options.ip, "port": options.port, "open_browser": not options.no_browser}
+    config = Config(
+        Voila=server | {"token": options.token, "auto_token": True},
+        VoilaConfiguration={"template": "workbench", "theme": options.theme},
+        MappingKernelManager={"cull_idle_timeout": _ABANDONED, "cull_interval": 60},
+    )
+    with _compile.in_background():
+        try:
+            Workbench.launch_instance([str(_FOLDER / "app.ipynb"), *flags], config=config)
+        except OSError as error:
+            parser.exit(2, f"Cannot serve on {options.ip}: {error}\n")
+    return 0

@@ -1,0 +1,146 @@
+"""The doctor command: the usual causes of blank widgets, and what to do about each."""
+
+import argparse
+import sys
+import textwrap
+from collections.abc import Iterator, Sequence
+from importlib.metadata import PackageNotFoundError, requires
+from typing import NamedTuple
+
+from packaging.requirements import Requirement
+from packaging.version import Version
+
+from ._environments import Environment, inspect, kernel_of, servers
+
+_MANAGER = "@jupyter-widgets/jupyterlab-manager"
+_PACKAGES = {_MANAGER: "jupyterlab_widgets", "bqplot": "bqplot", "bqscales": "bqscales"}  # by extension
+_MANAGER_VERSION = "^5.0"  # the one that goes with ipywidgets 8
+
+
+class Check(NamedTuple):
+    finding: str
+    remedy: str = ""  # none if all is well
+
+
+def _run(environment: Environment, command: str) -> str:
+    python = f'"{environment.python}"' if " " in environment.python else environment.python
+    return f"\n$ {python} -m {command}"
+
+
+def _satisfies(version: str, wanted: str) -> bool:
+    """npm's caret: at least this version, with the same numbers up to the first that is not zero."""
+    have, least = Version(version.split("-")[0]), Version(wanted.lstrip("^~").split("-")[0])
+    fixed = 1 if least.major else 2
+    return have >= least and have.release[:fixed] == least.release[:fixed]
+
+
+def _packages(environment: Environment, *names: str) -> Iterator[Check]:
+    try:
+        needed = {wanted.name: wanted for wanted in map(Requirement, requires("biofilm-workbench") or ())}
+    except PackageNotFoundError:  # run from a checkout that was never installed
+        needed = {}
+    for name in names:
+        wanted, version = needed.get(name, Requirement(name)), environment.versions.get(name)
+        install = "Install it:" + _run(environment, f'pip install "{wanted}"')
+        if not version:
+            yield Check(f"{name} is not installed in {environment.prefix}.", install)
+        elif not wanted.specifier.contains(version, prereleases=True):
+            yield Check(f"{name} is {version}, and the workbench needs {wanted}.", install)
+        else:
+            yield Check(f"{name} {version}")
+
+
+def _kernel(server: Environment, ours: Environment) -> Iterator[Check]:
+    kernel = kernel_of(server)
+    register = "Start with the biofilm-workbench command, or give this server our kernel:" + _run(
+        ours, f'ipykernel install --prefix "{server.prefix}"'
+    )
+    if kernel is None:
+        yield Check("There is no kernel named python3, which the lessons ask for.", register)
+        return
+    place = server.kernels["python3"]["path"]
+    if not place.startswith(server.prefix):
+        register = f"It is defined in {place}. Rename that folder, or correct its kernel.json."
+    elif server.prefix == ours.prefix:
+        register = "Register the right one:" + _run(ours, "ipykernel install --sys-prefix")
+    if kernel.failure:
+        yield Check(f"The python3 kernel cannot start {kernel.python}: {kernel.failure}", register)
+    elif kernel.prefix != ours.prefix and "biofilm-workbench" not in kernel.versions:
+        yield Check(f"The kernel runs in {kernel.prefix}, but the workbench is in {ours.prefix}.", register)
+    else:
+        if kernel.prefix == server.prefix:
+            yield Check("The kernel and the server are in one environment.")
+        else:
+            yield Check(
+                f"The kernel is in another environment, {kernel.prefix}. That works if the rest is ok."
+            )
+        yield from _packages(kernel, "ipykernel", "ipywidgets", "bqplot")
+        if kernel.import_error:
+            repair = "Install it again:" + _run(kernel, "pip install --force-reinstall bqplot")
+            yield Check(f"The kernel cannot import bqplot: {kernel.import_error}", repair)
+
+
+def _extensions(server: Environment, kernel: Environment) -> Iterator[Check]:
+    """A widget has a Python half, in the kernel, and a JavaScript half, which the server must supply."""
+    for name, package in _PACKAGES.items():
+        found, wanted = server.extensions.get(name), {_MANAGER: _MANAGER_VERSION, **kernel.wanted}.get(name)
+        pinned = (
+            f"{package}=={kernel.versions[package]}" if package in kernel.versions else f"{package}>=3,<4"
+        )
+        install = "Install it where the server is:" + _run(
+            server, f'pip install --force-reinstall --no-deps "{pinned}"'
+        )
+        if not found:
+            yield Check(f"The server has no {name} extension.", install)
+        elif wanted and not _satisfies(found["version"], wanted):
+            stray = not found["path"].startswith(server.prefix)
+            yield Check(
+                f"The {name} extension is {found['version']}, and the kernel needs {wanted}.",
+                f"It comes from outside the server's environment. Remove {found['path']}"
+                if stray
+                else install,
+            )
+        elif disabled := [entry for entry in server.disabled if entry.split(":")[0] == name]:
+            enable = "Enable it:" + _run(server, f"jupyterlab.labextensions enable {disabled[0]}")
+            yield Check(f"The {name} extension is disabled.", enable)
+        else:
+            yield Check(f"extension {name} {found['version']}")
+
+
+def examine(server: Environment, ours: Environment) -> Iterator[Check]:
+    if server.failure:
+        yield Check(
+            f"Cannot run {server.python}: {server.failure}", "Start with the biofilm-workbench command."
+        )
+        return
+    yield from _packages(server, "jupyterlab", *["voila"] * (server.prefix == ours.prefix))
+    if server.jupyter_error:
+        yield Check(
+            f"Jupyter cannot be read: {server.jupyter_error}", "Mend or remove the file or package named."
+        )
+        return
+    yield from _kernel(server, ours)
+    kernel = kernel_of(server)
+    yield from _extensions(server, kernel if kernel and "biofilm-workbench" in kernel.versions else ours)
+
+
+def main(arguments: Sequence[str]) -> int:
+    argparse.ArgumentParser(
+        prog="biofilm-workbench doctor",
+        description="Check the usual causes of blank widgets. Changes nothing, and exits with 1 if it finds one.",
+    ).parse_args(arguments)
+    ours, problems = inspect(sys.executable), 0
+    for role, server in servers().items():
+        print(f"For {role} ({server.prefix or server.python}):")
+        for finding, remedy in examine(server, ours):
+            print(f"  {'PROBLEM' if remedy else 'ok':<9}{finding}")
+            if remedy:
+                print(textwrap.indent(remedy, " " * 11))
+                problems += 1
+        print()
+    if problems:
+        print(f"{problems} to mend. Afterwards restart the server, and reload the page.")
+    else:
+        print("Nothing is wrong here. If a panel is still blank, reload the page and run its cell again.")
+        print("A panel in a notebook that was just opened is only a picture until its cell is run.")
+    return int(problems > 0)

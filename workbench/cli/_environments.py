@@ -1,0 +1,90 @@
+"""Finds the Python environments that could be serving JupyterLab or running its kernel."""
+
+import contextlib
+import json
+import os
+import re
+import shutil
+import subprocess
+import sys
+from dataclasses import dataclass, field
+from functools import cache
+from pathlib import Path
+
+
+@dataclass(frozen=True)
+class Environment:
+    """What _probe.py found. ``failure`` says why it could not run."""
+
+    python: str
+    prefix: str = ""
+    versions: dict[str, str] = field(default_factory=dict)
+    wanted: dict[str, str] = field(default_factory=dict)
+    extensions: dict[str, dict[str, str]] = field(default_factory=dict)
+    disabled: list[str] = field(default_factory=list)
+    kernels: dict[str, dict[str, str]] = field(default_factory=dict)
+    import_error: str = ""
+    jupyter_error: str = ""
+    failure: str = ""
+
+
+@cache
+def inspect(python: str) -> Environment:
+    probe = Path(__file__).with_name("_probe.py")
+    try:
+        done = subprocess.run([python, probe], capture_output=True, text=True, timeout=60, check=True)
+        return Environment(**json.loads(done.stdout.splitlines()[-1]))
+    except subprocess.CalledProcessError as error:
+        return Environment(python, failure=(error.stderr.strip().splitlines() or [str(error)])[-1])
+    except (OSError, ValueError, IndexError, TypeError, subprocess.TimeoutExpired) as error:
+        return Environment(python, failure=str(error))
+
+
+def kernel_of(server: Environment) -> Environment | None:
+    """Where the lessons' kernel runs. Jupyter reads a bare "python" as the server's own."""
+    if "python3" not in server.kernels:
+        return None
+    python = server.kernels["python3"]["python"]
+    return server if re.fullmatch(r"python[\d.]*", python) else inspect(python)
+
+
+def servers() -> dict[str, Environment]:
+    """Each environment that may serve the lessons, once, by a phrase that says how it would come to."""
+    candidates = [("the server that biofilm-workbench starts", sys.executable), *_running(), *_on_path()]
+    found: dict[str, Environment] = {}
+    for role, python in candidates:
+        environment = inspect(python)
+        if environment.prefix not in [other.prefix for other in found.values()]:
+            found[role] = environment
+    return found
+
+
+def _running() -> list[tuple[str, str]]:
+    """From the records that Jupyter keeps of this user's servers. None of them is contacted."""
+    try:
+        import psutil
+        from jupyter_server.serverapp import list_running_servers
+    except ImportError:
+        return []
+    found = []
+    for record in list_running_servers():
+        with contextlib.suppress(psutil.Error, KeyError, IndexError, TypeError):
+            process = psutil.Process(record["pid"])
+            python = process.cmdline()[0]
+            if Path(python).name.lower().startswith("python"):
+                if os.sep not in python:
+                    python = shutil.which(python, path=process.environ().get("PATH")) or python
+                found.append((f"the server running at {record['url']}", str(Path(process.cwd(), python))))
+    return found
+
+
+def _on_path() -> list[tuple[str, str]]:
+    command = shutil.which("jupyter-lab")
+    if not command:
+        return []
+    script = Path(command).resolve()
+    with script.open("rb") as file:
+        named = re.match(rb"#!(/\S*python[\d.]*)\s", file.readline(1000))
+    beside = [script.with_name("python"), script.with_name("python.exe"), script.parents[1] / "python.exe"]
+    python = os.fsdecode(named[1]) if named else next((str(path) for path in beside if path.exists()), "")
+    return [("the server that 'jupyter lab' starts", python)] if python else []

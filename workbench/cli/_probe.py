@@ -1,0 +1,61 @@
+"""Prints what a Python environment holds, as JSON.
+
+The doctor runs this with other environments' interpreters, so it imports nothing of the workbench, and
+keeps to syntax that an old Python reads.
+"""
+
+import contextlib
+import importlib.metadata
+import json
+import pathlib
+import sys
+
+
+def _versions() -> dict:
+    found = {}
+    for name in ("biofilm-workbench", "ipykernel", "ipywidgets", "bqplot", "bqscales", "jupyterlab", "voila"):
+        with contextlib.suppress(importlib.metadata.PackageNotFoundError):
+            found[name] = importlib.metadata.version(name)
+    return found
+
+
+def _widgets() -> dict:
+    """The versions of the browser's half that these Python widgets ask for, or why they do not load."""
+    try:
+        import bqplot
+
+        wanted = [bqplot.Figure._model_module_version, bqplot.LinearScale._model_module_version]
+        return {"wanted": {"bqplot": wanted[0].default_value, "bqscales": wanted[1].default_value}}
+    except Exception as error:
+        return {"import_error": f"{type(error).__name__}: {error}"}
+
+
+def _jupyter() -> dict:
+    """What a server started from this environment would find."""
+    from jupyter_client.kernelspec import KernelSpecManager
+    from jupyter_core.paths import jupyter_path
+    from jupyterlab_server.config import get_federated_extensions, get_page_config
+
+    folders = jupyter_path("labextensions")
+    settings = pathlib.Path(sys.prefix, "share", "jupyter", "lab", "settings")
+    return {
+        "extensions": {
+            name: {"version": found["version"], "path": found["ext_path"]}
+            for name, found in get_federated_extensions(folders).items()
+        },
+        "disabled": get_page_config(folders, str(settings)).get("disabledExtensions", []),
+        "kernels": {
+            name: {"python": found["spec"]["argv"][0], "path": found["resource_dir"]}
+            for name, found in KernelSpecManager().get_all_specs().items()
+            if found["spec"]["argv"]
+        },
+    }
+
+
+if __name__ == "__main__":
+    report = {"python": sys.executable, "prefix": sys.prefix, "versions": _versions(), **_widgets()}
+    try:
+        report.update(_jupyter())
+    except Exception as failure:
+        report["jupyter_error"] = f"{type(failure).__name__}: {failure}"
+    print(json.dumps(report))
