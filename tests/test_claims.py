@@ -1,10 +1,10 @@
 import re
-from importlib import import_module
 
 import pytest
 
 from workbench.papers import reproduce
-from workbench.papers._claims import PAPERS, Claim, _claims_of, at_least, judge
+from workbench.papers._claims import PAPERS, module_of
+from workbench.papers._claims.judging import Claim, at_least, judge
 
 
 @pytest.mark.parametrize("paper", PAPERS)
@@ -14,16 +14,16 @@ def test_no_verdict_has_changed(paper):
 
 @pytest.mark.parametrize("paper", PAPERS)
 def test_every_figure_and_table_has_a_claim_or_a_reason_for_none(paper):
-    module = import_module(f"workbench.papers.{paper}")
-    items = [claim.item for claim in _claims_of(paper, full=False)]
+    module = module_of(paper)
+    items = [claim.item for claim in module.claims()]
     unclaimed = {
         name
-        for name in module._EXHIBITS
+        for name in module.EXHIBITS
         # "Fig. 6a" names Fig. 6, but "Fig. 10" does not name Fig. 1, nor "Table II" Table I.
         if not any(re.match(rf"{re.escape(name)}[a-z]?\b", item) for item in items)
     }
-    assert module._EXHIBITS
-    assert unclaimed == {name for name, reason in module._WITHOUT_CLAIMS if reason}
+    assert module.EXHIBITS
+    assert unclaimed == {name for name, reason in module.WITHOUT_CLAIMS if reason}
 
 
 @pytest.mark.parametrize(

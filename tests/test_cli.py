@@ -1,24 +1,28 @@
+import contextlib
 import json
 
 import pytest
 
 from workbench import cli
-from workbench.papers import _claims, beyenal
+from workbench.cli import _compile, _places
+from workbench.papers import _xavier_recording
+from workbench.papers._claims import beyenal, judging, xavier
 
 
 @pytest.fixture
 def jupyter_arguments(monkeypatch):
     seen = []
     monkeypatch.setattr("jupyterlab.labapp.main", seen.extend)
+    monkeypatch.setattr(_compile, "in_background", contextlib.nullcontext)
     return seen
 
 
 def test_an_installed_package_copies_lessons_and_keeps_edits(tmp_path, monkeypatch, jupyter_arguments):
-    packaged = tmp_path / "site" / "workbench" / "notebooks"
+    packaged = tmp_path / "site" / "workbench" / "_content" / "notebooks"
     packaged.mkdir(parents=True)
     for name in ("00_start_here.ipynb", "02.ipynb"):
         (packaged / name).write_text("original")
-    monkeypatch.setattr(cli, "_PACKAGE", packaged.parent)
+    monkeypatch.setattr(_places, "PACKAGE", packaged.parents[1])
     monkeypatch.chdir(tmp_path)
     cli.main([])
     folder = tmp_path / "biofilm-lessons"
@@ -48,10 +52,57 @@ def test_reproduce_prints_a_table_or_json(capsys):
     assert "The printed Φ = 20.62 is Φ²." in capsys.readouterr().out
     cli.main(["reproduce", "beyenal", "--json"])
     first = json.loads(capsys.readouterr().out)[0]
-    assert list(first) == ["paper", "item", "printed", "computed", "verdict", "reason"]
+    assert list(first) == ["paper", "item", "printed", "computed", "verdict", "reason", "recorded", "changed"]
     assert first["printed"] == 0.298
 
 
-def test_reproduce_fails_when_a_verdict_changes(monkeypatch):
-    monkeypatch.setattr(beyenal, "_claims", lambda: [_claims.Claim("item", "1.0", lambda: 2)])
+def test_reproduce_fails_when_a_verdict_changes(monkeypatch, capsys):
+    monkeypatch.setattr(beyenal, "claims", lambda: [judging.Claim("item", "1.0", lambda: 2)])
     assert cli.main(["reproduce", "beyenal"]) == 1
+    assert "CHANGED: beyenal, item" in capsys.readouterr().out
+
+
+def test_full_judges_fresh_runs_in_place_of_the_recording(monkeypatch, capsys):
+    def rows(*flags):
+        status = cli.main(["reproduce", "xavier", "--json", *flags])
+        return status, {row["item"]: row for row in json.loads(capsys.readouterr().out)}
+
+    shipped = _xavier_recording.shipped()
+    headers = json.loads(json.dumps(shipped.headers))
+    for seed in _xavier_recording.SEEDS:
+        headers[f"IA/printed/{seed}"]["averages"]["production"] = 1.0
+    monkeypatch.setattr(xavier, "recompute", lambda: _xavier_recording.Recording(headers, shipped.arrays))
+    (status, usual), (full_status, full) = rows(), rows("--full")
+    item = "Table II: production, IA"
+    assert (status, usual[item]["recorded"], usual[item]["reason"][:8]) == (0, True, "Recorded")
+    assert (full_status, full[item]["computed"], full[item]["changed"]) == (1, 1, True)
+    assert not any(row["recorded"] for row in full.values())
+
+
+def test_recomputing_performs_the_plans(monkeypatch):
+    key, seed, plan = next(_xavier_recording.plans())
+    monkeypatch.setattr(
+        _xavier_recording, "plans", lambda: [(key, seed, plan._replace(days=2, settled=1, pictures=()))]
+    )
+    fresh, shipped = (
+        runs.read("IA").history for runs in (_xavier_recording.recompute(), _xavier_recording.shipped())
+    )
+    assert fresh.biomass.to_numpy() == pytest.approx(shipped.biomass[:3], rel=0.02)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [(["missing.json"], "missing.json"), ([__file__], "not valid JSON"), (["--port", "99999"], "65535")],
+)
+def test_the_app_does_not_start_on_bad_arguments(arguments, message, capsys):
+    with pytest.raises(SystemExit, match="2"):
+        cli.main(["app", *arguments])
+    assert message in capsys.readouterr().err
+
+
+def test_the_site_is_not_built_over_other_files(tmp_path, capsys):
+    (tmp_path / "index.html").write_text("mine")
+    with pytest.raises(SystemExit, match="2"):
+        cli.main(["site", str(tmp_path)])
+    assert "new or empty folder" in capsys.readouterr().err
+    assert (tmp_path / "index.html").read_text() == "mine"

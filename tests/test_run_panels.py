@@ -10,7 +10,7 @@ from PIL import Image
 from workbench import panels
 from workbench.core._spatial import storage
 from workbench.models import particles
-from workbench.panels._frame import run_panel
+from workbench.panels._frame import reel
 from workbench.papers import _xavier_recording as recording
 from workbench.papers import xavier
 from workbench.plots.particles import rotatable, save_gif
@@ -38,7 +38,7 @@ def test_it_runs_to_the_end_and_can_be_scrubbed_and_exported(panel):
     panel.scrubber.value = 0
     assert panel.result.time == 60
     assert panel._charts[0].image.value != end
-    assert Image.open(io.BytesIO(panel.gif())).n_frames == len(panel._frames) > 2
+    assert Image.open(io.BytesIO(panel.gif())).n_frames == len(panel._reel.frames) > 2
 
 
 def test_a_change_acts_on_the_run_and_shows_in_the_code(panel):
@@ -66,10 +66,10 @@ def test_closing_stops_the_run(panel):
 
 
 def test_frames_are_thinned_so_that_memory_stays_bounded(panel, monkeypatch):
-    monkeypatch.setattr(run_panel, "MOST_FRAMES", 4)
+    monkeypatch.setattr(reel, "MOST_FRAMES", 4)
     for _ in range(20):
         panel.step()
-    times = [frame.snapshot.time for frame in panel._frames]
+    times = [frame.snapshot.time for frame in panel._reel.frames]
     assert len(times) <= 5
     assert (times[0], times[-1]) == (0, panel.result.time)
 

@@ -39,7 +39,7 @@ TOUR = {
         "Cellular automaton",
         "4",
         "Can a few rules on a grid grow a realistic film?",
-        "Press Run. Then lower k_det, and run again.",
+        "Press Run. Then lower K_det, and run again.",
     ),
     "ErosionPanel": Stop(
         "Time to detach",

@@ -5,7 +5,8 @@ import json
 import textwrap
 from collections.abc import Sequence
 
-from ..papers import Report, _claims, _results_page
+from ..papers import Report, _claims
+from ..papers._claims import results_page
 
 _KEYS = ("paper", "item", "printed", "computed", "verdict", "reason", "recorded", "changed")
 
@@ -43,7 +44,7 @@ def main(arguments: Sequence[str]) -> int:
     if options.json:
         print(json.dumps([{key: getattr(finding, key) for key in _KEYS} for finding in report], indent=1))
     elif options.markdown:
-        print(_results_page.markdown(report), end="")
+        print(results_page.markdown(report), end="")
     else:
         _print_table(report)
     return int(any(finding.changed for finding in report))

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from ._parameters import NON_NEGATIVE
 from .kinetics import Array
-from .processes import ProcessMatrix, require_known
+from .processes import ProcessMatrix, _require_known
 
 
 def check_entries(settings: Any, field: str, kind: str, also: tuple[Any, ...] = ()) -> None:
@@ -17,7 +17,7 @@ def check_entries(settings: Any, field: str, kind: str, also: tuple[Any, ...] = 
         raise TypeError(f"{field} must be a dict by {kind}, not {given!r:.60}")
     object.__setattr__(settings, field, dict(given))
     for name, value in given.items():
-        require_known(
+        _require_known(
             name, getattr(settings.processes, "_species" if kind == "species" else f"{kind}s"), kind, field
         )
         if not isinstance(value, also):

@@ -14,20 +14,20 @@ Array = NDArray[np.float64]
 
 
 class RateLaw(Parameters, ABC):
-    """A function of one concentration that also knows its derivative."""
+    """The base of the laws here, each of which is called with a concentration. Not for subclassing."""
 
     def __call__(self, concentration: ArrayLike) -> Array:
-        return self.with_slope(np.asarray(concentration, dtype=float))[0]
+        return self._with_slope(np.asarray(concentration, dtype=float))[0]
 
     @abstractmethod
-    def with_slope(self, concentration: Array) -> tuple[Array, Array]:
+    def _with_slope(self, concentration: Array) -> tuple[Array, Array]:
         """The value and its derivative."""
 
     @property
     def _smooth(self) -> bool:
         return True
 
-    def rises_up_to(self, concentration: float) -> bool:
+    def _rises_up_to(self, concentration: float) -> bool:
         """Whether more substrate never means a lower rate. If so, a film has one steady state."""
         return True
 
@@ -40,7 +40,7 @@ class Monod(RateLaw):
         "Half-saturation", "Concentration that gives half the full rate", symbol="K", unit="mg/L", above=0
     )
 
-    def with_slope(self, concentration: Array) -> tuple[Array, Array]:
+    def _with_slope(self, concentration: Array) -> tuple[Array, Array]:
         inverse = 1 / (self.half_saturation + concentration)
         return concentration * inverse, self.half_saturation * inverse * inverse
 
@@ -52,12 +52,12 @@ class Haldane(RateLaw):
     half_saturation: float = parameter("Half-saturation", "As in Monod's law", unit="mg/L", above=0)
     inhibition: float = parameter("Inhibition", "Smaller means more toxic", unit="mg/L", above=0)
 
-    def with_slope(self, concentration: Array) -> tuple[Array, Array]:
+    def _with_slope(self, concentration: Array) -> tuple[Array, Array]:
         poison = concentration**2 / self.inhibition
         inverse = 1 / (self.half_saturation + concentration + poison)
         return concentration * inverse, (self.half_saturation - poison) * inverse * inverse
 
-    def rises_up_to(self, concentration: float) -> bool:
+    def _rises_up_to(self, concentration: float) -> bool:
         return concentration**2 <= self.half_saturation * self.inhibition
 
 
@@ -67,11 +67,11 @@ class Inhibition(RateLaw):
 
     half_inhibition: float = parameter("Half-inhibition", "Halves the rate", unit="mg/L", above=0)
 
-    def with_slope(self, concentration: Array) -> tuple[Array, Array]:
+    def _with_slope(self, concentration: Array) -> tuple[Array, Array]:
         inverse = 1 / (self.half_inhibition + concentration)
         return self.half_inhibition * inverse, -self.half_inhibition * inverse * inverse
 
-    def rises_up_to(self, concentration: float) -> bool:
+    def _rises_up_to(self, concentration: float) -> bool:
         return False
 
 
@@ -79,7 +79,7 @@ class Inhibition(RateLaw):
 class FirstOrder(RateLaw):
     """C itself."""
 
-    def with_slope(self, concentration: Array) -> tuple[Array, Array]:
+    def _with_slope(self, concentration: Array) -> tuple[Array, Array]:
         return concentration, np.ones_like(concentration)
 
 
@@ -87,5 +87,5 @@ class FirstOrder(RateLaw):
 class ZeroOrder(RateLaw):
     """Full speed wherever there is any substrate."""
 
-    def with_slope(self, concentration: Array) -> tuple[Array, Array]:
+    def _with_slope(self, concentration: Array) -> tuple[Array, Array]:
         return (concentration > 0).astype(float), np.zeros_like(concentration)

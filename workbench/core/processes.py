@@ -17,7 +17,7 @@ from .kinetics import Array, FirstOrder, Haldane, Inhibition, Monod, RateLaw, Ze
 
 __all__ = ["Particulate", "ProcessMatrix", "Reaction", "Solute"]
 
-MOST_ENTRIES = 100  # solutes, particulates or reactions
+_MOST_ENTRIES = 100  # solutes, particulates or reactions
 _MEASURES = {"height", "depth", "porosity", "density", "live", "dead", "equivalent"}
 _TRACE = 1e-4  # mg/L: below this a zero-order reaction fades out
 
@@ -60,7 +60,7 @@ class Reaction:
             NON_NEGATIVE.check("rate", self.rate)
 
 
-class Arrays(NamedTuple):
+class _Arrays(NamedTuple):
     """A process matrix for compiled code. Every factor is (a + bC)/(c + dC + eC²)."""
 
     rate: Array
@@ -92,7 +92,7 @@ def _stops(reaction: Reaction, species: str) -> bool:
     return species == reaction.catalyst or not _coefficients(reaction.factors.get(species))[0]
 
 
-def require_known(name: Any, known: Mapping[str, Any], kind: str, where: str) -> None:
+def _require_known(name: Any, known: Mapping[str, Any], kind: str, where: str) -> None:
     if not isinstance(name, str) or name not in known:
         close = difflib.get_close_matches(str(name), list(known), n=1)
         advice = f"did you mean {close[0]!r}?" if close else f"choose from {', '.join(map(repr, known))}"
@@ -105,8 +105,8 @@ def _own_copy(owner: Any, name: str, kind: type) -> None:
         isinstance(k, str) and isinstance(v, kind) for k, v in entries.items()
     ):
         raise TypeError(f"{name} must map names to {kind.__name__} objects, not {entries!r:.60}")
-    if not 1 <= len(entries) <= MOST_ENTRIES:
-        raise ValueError(f"{name} must have from 1 to {MOST_ENTRIES} entries, not {len(entries)}")
+    if not 1 <= len(entries) <= _MOST_ENTRIES:
+        raise ValueError(f"{name} must have from 1 to {_MOST_ENTRIES} entries, not {len(entries)}")
     object.__setattr__(owner, name, dict(entries))
 
 
@@ -131,12 +131,12 @@ class ProcessMatrix:
     def _check(self, where: str, reaction: Reaction) -> None:
         if not isinstance(reaction.yields, Mapping) or not isinstance(reaction.factors, Mapping):
             raise TypeError(f"the yields and factors of {where} must each be a dict, by species")
-        require_known(reaction.catalyst, self.particulates, "particulate", f"the catalyst of {where}")
+        _require_known(reaction.catalyst, self.particulates, "particulate", f"the catalyst of {where}")
         for solute, law in reaction.factors.items():
-            require_known(solute, self.solutes, "solute", f"a factor of {where}")
+            _require_known(solute, self.solutes, "solute", f"a factor of {where}")
             _coefficients(law)
         for species, amount in reaction.yields.items():
-            require_known(species, self._species, "species", f"a yield of {where}")
+            _require_known(species, self._species, "species", f"a yield of {where}")
             if not isinstance(amount, Real) or not math.isfinite(amount):
                 raise ValueError(
                     f"the yield of {species!r} in {where} must be a finite number, not {amount!r}"
@@ -178,13 +178,13 @@ class ProcessMatrix:
         return np.stack(rates, axis=-2)
 
     @cached_property
-    def _arrays(self) -> Arrays:
+    def _arrays(self) -> _Arrays:
         reactions = self.reactions.values()
 
         def yields(species: Mapping[str, Any]) -> Array:
             return np.array([[r.yields.get(name, 0) for name in species] for r in reactions], dtype=float)
 
-        return Arrays(
+        return _Arrays(
             np.array([r.rate for r in reactions], dtype=float),
             np.array([list(self.particulates).index(r.catalyst) for r in reactions], dtype=np.int64),
             np.array(

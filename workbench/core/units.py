@@ -3,6 +3,8 @@
 Multiply on the way in and divide on the way out: ``300 * um``, ``thickness / um``.
 """
 
+__all__ = ["cm", "day", "g_per_litre", "hour", "mg_per_litre", "minute", "mm", "second", "um"]
+
 mm = 1e-3
 cm = 1e-2
 um = 1e-6

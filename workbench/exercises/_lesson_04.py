@@ -12,7 +12,7 @@ def walk_steps() -> float:
 
 @exercise(
     "4.2",
-    hint="Set K_det Δt x² equal to 1, and solve for x.",
+    hint="Set K_det Δt z² equal to 1, and solve for z.",
     inputs=[(2e7, 5), (2e7, 1), (1e6, 5)],
 )
 def ceiling(k_det: float, time_step: float) -> float:

@@ -3,7 +3,7 @@
 from ._checking import exercise
 
 
-@exercise("5.1", hint="The flux is D × (4 − 0)/thickness. Put D in m²/h.")
+@exercise("5.1", hint="The flux is D_w × (4 − 0)/thickness. Put D_w in m²/h.")
 def greatest_production() -> float:
     """Run IA makes 0.139, which is 85% of this: the boundary layer, not the biology, sets the pace."""
     return (2e-4 / 24) * 4 / 200e-6 / 1.02

@@ -3,7 +3,7 @@
 from ._checking import exercise
 
 
-@exercise("8.1", hint="No film can take up more than the boundary layer delivers: D × bulk / its thickness.")
+@exercise("8.1", hint="No film can take up more than the boundary layer delivers: D_w × bulk / its thickness.")
 def ceiling() -> float:
     """The homogeneous model predicts 94% of this for every film, so it is really a model of the boundary layer."""
     return (2e-4 / 24) * 4 / 200e-6
@@ -11,7 +11,7 @@ def ceiling() -> float:
 
 @exercise(
     "8.2",
-    hint="Resistances add: the flux is D × bulk / (layer + extra). Solve for extra.",
+    hint="Resistances add: the flux is D_w × bulk / (layer + extra). Solve for extra.",
     inputs=[(0.106, 8.33e-6, 4, 200e-6), (0.05, 4e-6, 8, 100e-6)],
 )
 def extra_water(flux: float, diffusivity: float, bulk: float, layer: float) -> float:

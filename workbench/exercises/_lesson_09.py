@@ -3,7 +3,7 @@
 from ._checking import exercise
 
 
-@exercise("9.1", hint="1 µmol/L of oxygen is 0.032 g/m³. The flux is D times the slope, in g/m⁴.")
+@exercise("9.1", hint="1 µmol/L of oxygen is 0.032 g/m³. The flux is D_w times the slope, in g/m⁴.")
 def by_hand() -> float:
     """This is all that the fit does to get the flux, except that it uses every reading to find the slope."""
     return 7.2e-6 * (250 - 150) * 0.032 / 200e-6

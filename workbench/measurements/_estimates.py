@@ -9,6 +9,7 @@ import numpy as np
 from scipy.optimize import least_squares
 from scipy.special import stdtrit
 
+from ..core._summary import Summary
 from ..core.kinetics import Array
 
 Model = Callable[[dict[str, float]], tuple[Array, dict[str, float]]]  # residuals, and quantities to estimate
@@ -35,6 +36,17 @@ class Estimate:
         value = self.value / unit
         decimals = min(1 - math.floor(math.log10(spread)), 4 - math.floor(math.log10(abs(value) or spread)))
         return f"{round(value, decimals) + 0:g} ± {float(f'{spread:.2g}'):g}"
+
+
+class Estimated(Summary):
+    """A result whose ``estimates`` also read as attributes, each its value or NaN."""
+
+    estimates: Mapping[str, Estimate]
+
+    def __getattr__(self, name: str) -> float:
+        if name != "estimates" and name in self.estimates:
+            return self.estimates[name].value
+        raise AttributeError(f"a fit has no {name!r}")
 
 
 class Free(NamedTuple):

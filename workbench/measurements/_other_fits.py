@@ -7,28 +7,23 @@ from typing import ClassVar
 import numpy as np
 
 from ..core._parameters import THICKNESS
-from ..core._summary import Row, Summary
+from ..core._summary import Row
 from ..core.kinetics import Array
 from ..core.units import um
 from ..models import batch
-from ._estimates import Estimate, Free, fit
+from ._estimates import Estimate, Estimated, Free, fit
 from ._profile_fit import DIFFUSIVITY
 from ._read import BatchCurve, DiffusivityProfile
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class _Fit(Summary):
+class _Fit(Estimated):
     """``estimates`` has each quantity's 95% interval. As an attribute each is its value, or NaN."""
 
     estimates: Mapping[str, Estimate]
     residuals: Array
     notices: tuple[str, ...]
     _meanings: ClassVar[dict[str, str]]
-
-    def __getattr__(self, name: str) -> float:
-        if name in self._meanings:
-            return self.estimates[name].value
-        raise AttributeError(f"a fit has no {name!r}")
 
     def _rows(self) -> list[Row]:
         return [(name, self.estimates[name].text(), meaning) for name, meaning in self._meanings.items()]

@@ -9,11 +9,11 @@ import pandas as pd
 from scipy.ndimage import median_filter
 
 from ..core._parameters import NON_NEGATIVE, POSITIVE, THICKNESS, Spec
-from ..core._summary import Row, Summary
+from ..core._summary import Row
 from ..core.kinetics import Array
 from ..core.units import g_per_litre, mm, um
 from ..models.multisubstrate import Conditions
-from ._estimates import Estimate
+from ._estimates import Estimate, Estimated
 from ._profile_model import fit_model, noise_in
 from ._read import Profile
 
@@ -34,7 +34,7 @@ QUANTITIES = {
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class ProfileFit(Summary):
+class ProfileFit(Estimated):
     """``estimates`` has each quantity's 95% interval, and each is an attribute too: ``fit.flux`` is the
     value, or NaN where the data do not fix it.
 
@@ -50,11 +50,6 @@ class ProfileFit(Summary):
     comparison: pd.DataFrame
     notices: tuple[str, ...]
     _best: Mapping[str, float] = field(default_factory=dict)
-
-    def __getattr__(self, name: str) -> float:
-        if name != "estimates" and name in self.estimates:
-            return self.estimates[name].value
-        raise AttributeError(f"a fit has no {name!r}")
 
     def conditions(self) -> Conditions:
         """The best fit as an oxygen-limited film, for multisubstrate.calculate and the film panel.

@@ -1,11 +1,11 @@
 """A batch of attached cells, fed through three resistances in series (the Monod thesis).
 
-Substrate passes from the bulk (C_q) through a boundary layer to the film (C_f), through a shell of EPS
+Substrate passes from the bulk (C_b) through a boundary layer to the film (C_f), through a shell of EPS
 to a cell's surface (C_c), and into the cell. One rate R crosses all three:
 
-    R = α D/L_D (C_q - C_f) = (M/ρ) 3 f_D D/r² (C_f - C_c) = M μ/Y,    μ = μ_max C_c/(K_s + C_c)
+    R = α D_w/L_D (C_b - C_f) = (M/X_c) 3 f_D D_w/r² (C_f - C_c) = M μ/Y,    μ = μ_max C_c/(K_s + C_c)
 
-with dC_q/dt = -R, dM/dt = μ M and 1/Y = 1/Y_cells + 1/Y_EPS. The film itself stores no substrate.
+with dC_b/dt = -R, dM/dt = μ M and 1/Y = 1/Y_cells + 1/Y_EPS. The film itself stores no substrate.
 """
 
 import math
@@ -25,7 +25,7 @@ from ..core.units import day, g_per_litre, um
 
 __all__ = ["Batch", "Culture", "MonodConstants", "derived_constants", "simulate"]
 
-MOST_STEPS = 1_000_000
+_MOST_STEPS = 1_000_000
 _DURATION = Spec(label="", unit="h", above=0, most=1e6)
 
 
@@ -170,7 +170,7 @@ def _chain(culture: Culture, bulk: Array, cells: Array) -> tuple[Array, Array, A
     layer = appetite * cells * culture._layer_resistance  # concentrations lost at the cells' top speed
     shell = appetite * culture.cell_density / culture._shell_transfer
     saturation = culture.half_saturation
-    # C_c solves C² + bC - K C_q = 0; of the root's two forms, take the one that does not cancel.
+    # C_c solves C² + bC - K C_b = 0; of the root's two forms, take the one that does not cancel.
     b = saturation + layer + shell - bulk
     spread = np.abs(b) + np.sqrt(b * b + 4 * saturation * bulk)
     left = np.where(b >= 0, 2 * saturation / spread, spread / (2 * np.maximum(bulk, saturation)))
@@ -252,7 +252,7 @@ def simulate(culture: Culture, *, duration: float, method: str = "series", steps
         raise TypeError(f"culture must be a batch.Culture, not {culture!r:.60}")
     _DURATION.check("duration", duration)
     Spec(label="", choices=("series", "thesis")).check("method", method)
-    Spec(label="", least=1, most=MOST_STEPS, integer=True).check("steps", steps)
+    Spec(label="", least=1, most=_MOST_STEPS, integer=True).check("steps", steps)
     columns = (_series if method == "series" else _thesis)(culture, np.linspace(0, duration, steps + 1))
     bulk, surface, cells = columns["bulk"], columns["cell_surface"], columns["cells"]
     per_concentration = culture.mu_max / (culture.half_saturation + surface)

@@ -10,7 +10,7 @@ from ..core.units import g_per_litre, um
 from ..models import automaton
 from ..papers import skoneczny
 from ..plots._chart import CELLS, INERT, Axis, Chart, Curve
-from ..plots.automaton import COLOURINGS, _picture
+from ..plots.automaton import _COLOURINGS, _picture
 from ._frame import View
 from ._frame.run_panel import SEED, RunPanel
 
@@ -51,7 +51,7 @@ class Settings(Parameters):
     background: str = parameter("Show", "The solute behind the film", "oxygen", choices=("oxygen", "phenol"))
     seed: int = parameter(**SEED)
     colour_by: str = parameter(
-        "Colour by", "What a live cell's colour shows", COLOURINGS[0], choices=COLOURINGS
+        "Colour by", "What a live cell's colour shows", _COLOURINGS[0], choices=_COLOURINGS
     )
     grids: int = same_as(_MODEL, "grids", 2, slider=(1, 16))
     detaching: str = same_as(_MODEL, "detaching", "every_cell")

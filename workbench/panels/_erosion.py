@@ -34,7 +34,7 @@ class Settings(Parameters):
 class ErosionPanel(Panel):
     """``result`` holds each particle's detachment time in hours."""
 
-    _title = "Time to detach, T(x)"
+    _title = "Time to detach"
     _featured = ("elapsed", "speed", "form")
     _chart_height = 140
 

@@ -11,7 +11,7 @@ from ..core.kinetics import Array
 from ..core.units import day, g_per_litre, um
 from ..models import particles
 from ..papers import xavier
-from ..plots.particles import COLOURINGS, _picture
+from ..plots.particles import _COLOURINGS, _picture
 from ..plots.xavier import _rates_chart, _thickness_chart
 from ._frame import View
 from ._frame.run_panel import FRAMES_A_SECOND, SEED, RunPanel
@@ -48,7 +48,7 @@ class Settings(Parameters):
         "Substrate", "In the bulk", 100.0, unit="mg/L", most=1e4, slider=(0.5, 200), log=True
     )
     colour_by: str = parameter(
-        "Colour by", "What a particle's colour shows", COLOURINGS[0], choices=COLOURINGS
+        "Colour by", "What a particle's colour shows", _COLOURINGS[0], choices=_COLOURINGS
     )
     pace: float = parameter(
         "Pace", "Simulated days a second, roughly", 4.0, unit="d/s", above=0, most=100, slider=(1, 20)

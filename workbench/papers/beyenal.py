@@ -1,31 +1,23 @@
 """Beyenal and Lewandowski (2005), Chemical Engineering Science 60, 4337-4348: stratified biofilms."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import asdict, replace
-from functools import cache, lru_cache, partial
+from functools import cache, lru_cache
 
 import numpy as np
 from scipy.optimize import brentq
 
 from ..core.kinetics import Array
-from ..core.units import g_per_litre, um
+from ..core.units import um
 from ..models import stratified
 from ..models.stratified import Groups
-from ._claims import Claim, at_least, at_most
 
-__all__ = ["FIGURE_2_BASE", "FIGURE_2_SLOPE", "figure", "table_1"]
+__all__ = ["figure", "table_1"]
 
 # Fig. 2's line: diffusivity relative to water = base + slope × height.
-FIGURE_2_BASE = 0.2968
-FIGURE_2_SLOPE = 0.001 / um
+_FIGURE_2_BASE = 0.2968
+_FIGURE_2_SLOPE = 0.001 / um
 
-_EXHIBITS: tuple[str, ...] = (*(f"Fig. {n}" for n in range(1, 8)), "Table 1")
-_WITHOUT_CLAIMS: tuple[tuple[str, str], ...] = (
-    ("Fig. 1", "a schematic"),
-    ("Fig. 2", "measurements that we do not have"),
-    ("Fig. 3", "a schematic"),
-)
 
 _PHI = np.geomspace(0.1, 100, 31)
 
@@ -59,195 +51,9 @@ def _eta(groups: Groups, rule: int | None = None) -> float:
     return _film(groups, rule).eta
 
 
-def _ratio(groups: Groups, rule: int = 1) -> float:
-    return _eta(groups, rule) / _eta(groups)
-
-
 @lru_cache(maxsize=32)
 def _sweep(groups: Groups, rule: int | None = None) -> Array:
     """η at each of _PHI."""
     if rule == 1:  # needs no stratified solution
         groups, rule = replace(groups, psi=None, kappa=None), None
     return np.array([_eta(replace(groups, phi=phi), rule) for phi in _PHI])
-
-
-def _claims() -> Iterator[Claim]:
-    yield from _figure_4_claims()
-    yield from _table_1_claims()
-    yield from _trend_claims()
-    yield from _text_claims()
-
-
-def _figure_4_claims() -> Iterator[Claim]:
-    floored = figure(4)
-    printed = replace(floored, floor_density=False)
-    squared = "The printed Φ = 20.62 is Φ²."
-    negative = (
-        "Eq. 19 is negative in the top quarter of this film. It is kept here; flooring it gives η_s = 0.128."
-    )
-    yield Claim("Fig. 4: η homogeneous", "0.298", partial(_eta, printed, 1), correction=squared)
-    yield Claim("Fig. 4: η stratified", "0.0648", partial(_eta, printed), differs=negative)
-    yield Claim("Fig. 4: η_h/η_s", "4.6", partial(_ratio, printed), differs="Follows from η stratified.")
-
-    def left_at(height: float, rule: int | None) -> float:
-        return _film(printed, rule).profiles(1 - height).concentration.item()
-
-    for name, rule, height in [("homogeneous", 1, 0.4), ("stratified", None, 0.2)]:
-        yield Claim(
-            f"Fig. 4: {name} profile",
-            f"zero by {height:.0%} of the height",
-            partial(left_at, height, rule),
-            accept=at_most(0.01),
-            note="Concentration there; under 0.01 looks like zero on the plot.",
-            correction=squared,
-        )
-
-
-def _table_1_claims() -> Iterator[Claim]:
-    groups = table_1()
-
-    def density(relative_diffusivity: float) -> float:
-        return float(stratified.fan_density(relative_diffusivity)) / g_per_litre
-
-    inferred = "With Φ = 6.68, inferred from rule 1's η_h."
-    both = "We change density and diffusivity together, as the text describes; the printed value does not follow."
-    yield Claim(
-        "Table 1: mean density (g/L)", "32.45", lambda: (_film(groups).mean_density or 0) / g_per_litre
-    )
-    yield Claim(
-        "Table 1: base density (g/L)",
-        "77.8",
-        partial(density, 1 / 4),
-        differs="Eq. 19 at a quarter of water's diffusivity; probably a slip of one digit.",
-    )
-    yield Claim("Table 1: surface density (g/L)", "9.9", partial(density, 3 / 4))
-    yield Claim(
-        "Table 1: η stratified",
-        "0.147",
-        partial(_eta, groups),
-        note=inferred,
-        differs="The table's own ratio implies 0.2050/1.339 = 0.153.",
-    )
-    yield Claim("Table 1: η_h, rule 2", "0.4356", partial(_eta, groups, 2), differs=both)
-    yield Claim("Table 1: η_h, rule 3", "0.089", partial(_eta, groups, 3), differs=both)
-    for rule, printed, why in [
-        (1, "1.339", "Within 1%, but not to the printed digits. The table's columns give 1.395."),
-        (2, "2.07", "The table's own columns give 2.96."),
-        (3, "0.6068", "Follows from η_h. Both are below 1, which is the paper's point."),
-    ]:
-        yield Claim(f"Table 1: η_h/η_s, rule {rule}", printed, partial(_ratio, groups, rule), differs=why)
-    yield Claim(
-        "Table 1, text: η_s/η_h, rule 3", "1.7", lambda: 1 / _ratio(groups, 3), differs="Follows from η_h."
-    )
-
-
-def _trend_claims() -> Iterator[Claim]:
-    def gap(number: int) -> Array:
-        return 1 - _sweep(figure(number)) / _sweep(figure(number), 1)
-
-    largest = "Largest relative gap in η for Φ from 0.1 to 100."
-    yield Claim("Fig. 5: Ψ = 25", "the films are alike", lambda: gap(5).max(), accept=(0, 0.01), note=largest)
-    yield Claim(
-        "Fig. 5: trend",
-        "η falls as Φ rises",
-        lambda: np.diff(np.log(_sweep(figure(5)))).max(),
-        accept=at_most(0),
-        note="Largest step in ln η along the curve.",
-    )
-    yield Claim(
-        "Fig. 6: Ψ = 0.5",
-        "the films differ",
-        lambda: gap(6).max(),
-        accept=at_least(0.1),
-        note=largest,
-        correction="The text says Ψ = 25; the caption's 0.5 is right.",
-    )
-    yield Claim(
-        "Fig. 7: β = 0.5", "the films differ", lambda: gap(7).max(), accept=at_least(0.1), note=largest
-    )
-    for name, rule in [("stratified", None), ("homogeneous", 1)]:
-        yield Claim(
-            f"Fig. 7: {name}",
-            "a higher β lowers η",
-            partial(lambda rule: (_sweep(figure(7), rule) / _sweep(figure(6), rule)).max(), rule),
-            accept=at_most(1),
-            note="Largest η(β = 0.5)/η(β = 0.125).",
-            differs="True only for Φ below about 1.8; in deeper films a higher β raises η.",
-        )
-    yield Claim(
-        "Conclusion 4: the stand-in",
-        "can be more or less active",
-        lambda: min(_ratio(table_1(), 2), 1 / _ratio(table_1(), 3)),
-        accept=at_least(1),
-        note="The lesser of η_h/η_s by rule 2 and η_s/η_h by rule 3.",
-    )
-    yield Claim(
-        "Conclusion 4: a steep gradient",
-        "lowers activity",
-        lambda: _ratio(figure(6)),
-        accept=at_least(1),
-        note="η_h/η_s at Ψ = 0.5 and Φ = 5.",
-    )
-    yield Claim(
-        "Conclusion 5: a stratified film",
-        "is penetrated deeper",
-        lambda: _film(figure(4)).penetration_depth() / _film(figure(4), 1).penetration_depth(),
-        accept=at_least(1),
-        note="Ratio of penetration depths in Fig. 4.",
-    )
-
-
-def _text_claims() -> Iterator[Claim]:
-    def round_trip() -> float:
-        given = np.linspace(1 / 4, 3 / 4, 21)
-        return np.abs(stratified.fan_diffusivity(stratified.fan_density(given)) / given - 1).max()
-
-    def gradient(rule: int | None) -> float:
-        film = _film(replace(figure(4), floor_density=False), rule)
-        return film.flux / film.profiles(0).diffusivity.item()
-
-    def matching_density() -> float:
-        groups = table_1()
-        return brentq(lambda x: x * _eta(replace(groups, phi=groups.phi * x**0.5), 1) - _eta(groups), 0.1, 1)
-
-    def gap(psi: float) -> float:
-        return np.abs(1 - _sweep(replace(figure(5), psi=psi)) / _sweep(figure(5), 1)).max()
-
-    yield Claim(
-        "Eq. 19: Fan's correlation",
-        "is inverted",
-        round_trip,
-        accept=at_most(0.01),
-        note="Largest relative error in diffusivity after Eq. 19 and then Eq. 2, across Table 1's film.",
-    )
-    yield Claim(
-        "Eq. 34: surface gradient",
-        "steeper if homogeneous",
-        lambda: gradient(1) / gradient(None),
-        accept=at_least(1),
-        note="Homogeneous over stratified, in Fig. 4.",
-    )
-    yield Claim(
-        "Table 1, text: density for equal activity",
-        "slightly below rule 1's",
-        matching_density,
-        accept=(0.9, 1),
-        note="As a share of rule 1's, at the same diffusivity.",
-        differs="A deep film's uptake goes as the root of its density, so a ratio of 1.33 needs 1/1.33² of it.",
-    )
-    largest = "Largest relative gap in η for Φ from 0.1 to 100, at Ψ ="
-    yield Claim(
-        "Fig. 5, text: Ψ > 25",
-        "the films are alike",
-        partial(gap, 50),
-        accept=(0, 0.01),
-        note=f"{largest} 50.",
-    )
-    yield Claim(
-        "Fig. 6, text: Ψ < 25",
-        "the films differ",
-        partial(gap, 12.5),
-        accept=at_least(0.1),
-        note=f"{largest} 12.5.",
-        differs="Nothing changes at 25: the gap is about 1% at Ψ = 5, and reaches 10% only near Ψ = 1.",
-    )

@@ -1,6 +1,5 @@
 """Xavier, Picioreanu and van Loosdrecht (2005), Biotechnology and Bioengineering 91, 651-669: detachment."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
@@ -9,7 +8,6 @@ from ..core.kinetics import Monod
 from ..core.processes import Particulate, ProcessMatrix, Reaction, Solute
 from ..core.units import day, g_per_litre, um
 from ..models.particles import Settings
-from ._claims import Claim
 
 if TYPE_CHECKING:
     from ._xavier_recording import RecordedRun
@@ -19,17 +17,6 @@ __all__ = ["CASE_ONE", "CASE_TWO", "case_one", "case_two", "recorded"]
 CASE_ONE = {"IA": 95.0, "IB": 31.7, "IC": 9.5, "ID": 3.2, "IE": 0.95}  # k_det; Table I lists them backwards
 CASE_TWO = {"IIA": 100.0, "IIB": 20.0, "IIC": 8.0, "IID": 4.0, "IIE": 1.5, "IIF": 0.8}  # bulk substrate
 
-_EXHIBITS: tuple[str, ...] = (
-    *(f"Fig. {n}" for n in range(1, 11)),
-    "Table I",
-    "Table II",
-    "Table III",
-    "Table IV",
-)
-_WITHOUT_CLAIMS: tuple[tuple[str, str], ...] = (
-    ("Fig. 1", "a schematic"),
-    ("Fig. 7", "a schematic"),
-)
 
 _TABLE_II = {  # production, detachment and accumulation in g/m²/h
     "IA": ("0.135", "0.134", "0.002"),
@@ -47,8 +34,8 @@ def case_one(*, k_det: float = 95, oxygen: float = 4, reading: str = "printed", 
     """One species limited by oxygen (Table I). ``changes`` replace any other setting.
 
     Table I's 0.505 g of oxygen is for each gram of substrate, which is 1.02 for each gram of biomass.
-    The "printed" speed is k_det x² (Eq. 8). The authors' "program" appears to divide by the local density
-    too, about k_det x² × (111 g/L)/ρ. With ``dimensions=3`` the substratum is 500 µm square.
+    The "printed" speed is k_det z² (Eq. 8). The authors' "program" appears to divide by the local density
+    too, about k_det z² × (111 g/L)/X. With ``dimensions=3`` the substratum is 500 µm square.
     """
     _READING.check("reading", reading)
     NON_NEGATIVE.check("k_det", k_det)
@@ -126,11 +113,3 @@ def recorded(name: str, *, reading: str = "printed", seed: int = 0) -> "Recorded
     from . import _xavier_recording  # which is planned from this module's presets
 
     return _xavier_recording.shipped().read(name, reading, seed)
-
-
-def _claims(full: bool = False) -> Iterator[Claim]:
-    from . import _xavier_claims, _xavier_recording  # both import this module
-
-    if full:
-        return _xavier_claims.claims(_xavier_recording.recompute(), recorded=False)
-    return _xavier_claims.claims(_xavier_recording.shipped(), recorded=True)

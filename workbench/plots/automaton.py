@@ -12,7 +12,7 @@ from ._print import Figure, figure
 
 __all__ = ["show"]
 
-COLOURINGS = ("density", "growth_rate")
+_COLOURINGS = ("density", "growth_rate")
 _DEAD = "#444444"
 
 
@@ -25,7 +25,7 @@ def _picture(
     rows: int = HEIGHT,
     title: str = "",
 ) -> Picture:
-    Spec(label="", choices=COLOURINGS).check("colour_by", colour_by)
+    Spec(label="", choices=_COLOURINGS).check("colour_by", colour_by)
     solute, settings = _canvas.chosen_solute(snapshot, solute), snapshot.parameters
     width, size = settings._columns * settings.cell_size, settings.cell_size
     zoom = _canvas.steady_zoom(width, max(height, snapshot.thickness), WIDTH, rows)

@@ -32,7 +32,7 @@ def _effectiveness(title: str, groups: stratified.Groups, rule: int = 1) -> Char
 def figure_2() -> Figure:
     """The line fitted in Fig. 2, and Fan's correlation, which turns it into density."""
     height = np.linspace(0, 400, 50)
-    relative = beyenal.FIGURE_2_BASE + beyenal.FIGURE_2_SLOPE * height * um
+    relative = beyenal._FIGURE_2_BASE + beyenal._FIGURE_2_SLOPE * height * um
     density, ratio = np.linspace(0, 120, 100), np.linspace(0.1, 1, 100)
     up, slower = Axis("Height above the base (µm)", 0, 400), Axis("Diffusivity / that in water", 0, 1)
     dense = Axis("Density (g/L)", 0, 120)

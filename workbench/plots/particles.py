@@ -20,7 +20,7 @@ from ._print import Figure, figure, gif
 
 __all__ = ["rotatable", "save_gif", "show"]
 
-COLOURINGS = ("growth_rate", "composition")
+_COLOURINGS = ("growth_rate", "composition")
 _COLOURS = {"cells": CELLS, "eps": EPS, "inert": "#666666"}
 _GROWTH = Scale("growth (1/h)", 0.2, "viridis")
 
@@ -88,7 +88,7 @@ def _picture(
     cut: float = 0.5,
     title: str = "",
 ) -> Picture:
-    Spec(label="", choices=COLOURINGS).check("colour_by", colour_by)
+    Spec(label="", choices=_COLOURINGS).check("colour_by", colour_by)
     solute = _canvas.chosen_solute(snapshot, solute)
     width, height = snapshot.parameters.width, max(height, snapshot.thickness)
     solid = snapshot.parameters.dimensions == 3
@@ -147,7 +147,7 @@ def save_gif(snapshots: Sequence[Snapshot], path: PathLike, colour_by: str = "gr
 
 def rotatable(snapshot: Snapshot, colour_by: str = "growth_rate") -> Any:
     """A widget that shows the particles as spheres to turn with the mouse. It needs the k3d extra."""
-    Spec(label="", choices=COLOURINGS).check("colour_by", colour_by)
+    Spec(label="", choices=_COLOURINGS).check("colour_by", colour_by)
     try:
         import k3d
     except ImportError:

@@ -26,7 +26,7 @@ def figure_6() -> Figure:
     """One film at 20, 50, 150 and 200 h."""
     films = skoneczny._films()
     return figure(
-        *([_picture(films[time][0], rows=130, title=f"Fig. 6: {time} h")] for time in skoneczny.TIMES)
+        *([_picture(films[time][0], rows=130, title=f"Fig. 6: {time} h")] for time in skoneczny._TIMES)
     )
 
 
@@ -79,7 +79,7 @@ def time_step() -> Figure:
 
 
 def grids() -> Figure:
-    """The random walk's uptake in a flat film against the number of grids, J."""
+    """The random walk's uptake in a flat film against the number of grids."""
     counts = (1, 2, 4, 8, 16)
     ratios = [
         skoneczny._flat_film_ratio(skoneczny.phenol(diffusion="random_walk", grids=j, width=500 * um))
@@ -94,7 +94,7 @@ def grids() -> Figure:
         [
             Chart(
                 "Uptake of a flat film",
-                Axis("Grids, J", 0, 17),
+                Axis("Grids, n", 0, 17),
                 Axis("Over the 1-D solver's", 0.7, 1.02),
                 curves,
             )

@@ -72,7 +72,7 @@ def _speed_constant(form: str, speed: float) -> float:
 
 
 def figure_2() -> Figure:
-    """T(x) in one film for four speed functions, each 2 µm/h at a height of 200 µm."""
+    """The time to detach in one film for four speed functions, each 2 µm/h at a height of 200 µm."""
     film = _example_film()
     pictures = [
         _time_picture(

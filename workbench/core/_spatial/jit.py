@@ -1,14 +1,30 @@
 """Compiled kernels: cached on disk, and free of the interpreter's lock so that panels stay responsive."""
 
+import hashlib
 import sys
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 import numba
 from numba.core import event
 
 
+def _fingerprint() -> str:
+    """Of the sources that kernels are made from."""
+    package = Path(__file__).parents[2]
+    patterns = ("core/processes.py", "core/_spatial/*.py", "models/particles/*.py", "models/automaton/*.py")
+    sources = (path.read_bytes() for pattern in patterns for path in sorted(package.glob(pattern)))
+    return hashlib.sha256(b"".join(sources)).hexdigest()[:8]
+
+
+_FINGERPRINT = _fingerprint()
+
+
 def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
+    # numba notices a change only in a kernel's own file, so after an upgrade it could load stale code, or
+    # fail on a type that has gone. It names its cache after the function.
+    function.__qualname__ += f"_{_FINGERPRINT}"
     return numba.njit(cache=True, nogil=True, error_model="numpy")(function)
 
 

@@ -227,7 +227,7 @@ class Simulation(Summary):
         storage.write(path, self._kind, FORMAT_VERSION, header, arrays)
 
     @classmethod
-    def load(cls, path: storage.PathLike, parameters: Any = None) -> Self:
+    def _load(cls, path: storage.PathLike, parameters: Any = None) -> Self:
         """Open a saved run. If its parameters held functions, give the parameters again."""
         if parameters is not None:
             cls._require_parameters(parameters)

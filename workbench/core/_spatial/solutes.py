@@ -7,7 +7,7 @@ import numpy as np
 
 from ..errors import ConvergenceError
 from ..kinetics import Array, Haldane, Monod
-from ..processes import Arrays, ProcessMatrix
+from ..processes import ProcessMatrix, _Arrays
 from .diffusion import Operator, assemble, conjugate_gradients, outflow
 from .jit import kernel
 from .rates import solute_source
@@ -53,7 +53,7 @@ def resized(concentration: Array, rows: int, bulk: Array) -> Array:
 @kernel
 def _improve(
     operator: Operator,
-    matrix: Arrays,
+    matrix: _Arrays,
     concentration: Array,
     biomass: Array,
     solute: int,

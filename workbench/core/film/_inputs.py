@@ -54,7 +54,7 @@ class _Cutoff(RateLaw):
     def _raw(self, concentration: Array) -> Array:
         return _evaluate("kinetics", self.function, concentration, NON_NEGATIVE)
 
-    def with_slope(self, concentration: Array) -> tuple[Array, Array]:
+    def _with_slope(self, concentration: Array) -> tuple[Array, Array]:
         nudge = 1e-7 * (concentration + self.trace)
         raw = self._raw(concentration)
         raw_slope = (self._raw(concentration + nudge) - raw) / nudge
@@ -62,7 +62,7 @@ class _Cutoff(RateLaw):
         switch = concentration * inverse
         return raw * switch, raw_slope * switch + raw * self.trace * inverse * inverse
 
-    def rises_up_to(self, concentration: float) -> bool:
+    def _rises_up_to(self, concentration: float) -> bool:
         sample = np.union1d(np.geomspace(1e-9, 1, 200), np.linspace(0, 1, 200)) * concentration
         values = self._raw(sample)
         return bool(np.diff(values).min() >= -1e-12 * values.max())

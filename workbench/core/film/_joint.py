@@ -14,7 +14,7 @@ def joint_rate(
     factors: Sequence[RateLaw], concentrations: Sequence[Array] | Array, law: str
 ) -> tuple[Array, Array]:
     """The product or the least of the factors, and its derivative by each concentration."""
-    pairs = [factor.with_slope(c) for factor, c in zip(factors, concentrations, strict=True)]
+    pairs = [factor._with_slope(c) for factor, c in zip(factors, concentrations, strict=True)]
     if law == "minimum":
         values, slopes = np.moveaxis(np.array(pairs), 1, 0)
         least = values.argmin(axis=0)
@@ -42,7 +42,7 @@ class Reduced(RateLaw):
     def concentrations(self, limiting: Array) -> list[Array]:
         return [b * (1 - d) + (b * d) * limiting for b, d in zip(self.bulk, self.depletion, strict=True)]
 
-    def with_slope(self, concentration: Array) -> tuple[Array, Array]:
+    def _with_slope(self, concentration: Array) -> tuple[Array, Array]:
         rate, partials = joint_rate(self.factors, self.concentrations(concentration), self.law)
         return rate, np.multiply(self.bulk, self.depletion).dot(partials)
 
@@ -50,5 +50,5 @@ class Reduced(RateLaw):
     def _smooth(self) -> bool:
         return self.law != "minimum"
 
-    def rises_up_to(self, concentration: float) -> bool:
-        return all(factor.rises_up_to(b) for factor, b in zip(self.factors, self.bulk, strict=True))
+    def _rises_up_to(self, concentration: float) -> bool:
+        return all(factor._rises_up_to(b) for factor, b in zip(self.factors, self.bulk, strict=True))

@@ -40,14 +40,14 @@ class Equations:
         cell or so at a time, hence the generous number of steps.
         """
         size = np.abs(self.weight)
-        rate, slope = self.law.with_slope(concentration)
+        rate, slope = self.law._with_slope(concentration)
         for step in range(steps):
             intercept = rate - slope * concentration
             solved = self._linear(self.weight * slope, self.feed - self.weight * intercept)
             predicted = intercept + slope * solved
             # Jumping to zero is quickest, but an S-shaped law has no slope there and would cycle.
             concentration = np.maximum(solved, 0 if step < 6 else 0.3 * concentration)
-            rate, slope = self.law.with_slope(concentration)
+            rate, slope = self.law._with_slope(concentration)
             # What the tangent missed is the residual, free of the rounding in the diffusion terms.
             residual = size.dot(np.abs(rate - predicted))
             if residual <= NEWTON_TOLERANCE * size.dot(rate):

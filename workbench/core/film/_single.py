@@ -81,7 +81,7 @@ def solve_scaled(
     def from_empty(stack: Stack, guess: Array) -> State:
         return equations(stack).relax(0)
 
-    unique = bulk == 0 or law.rises_up_to(bulk)
+    unique = bulk == 0 or law._rises_up_to(bulk)
     guess = bulk * zero_order_guess(depth)
     stack, state, total = converge(
         first, guess, from_guess if unique else from_full, density, breaks, law._smooth

@@ -15,6 +15,11 @@ from ._settings import MOST_SITES, Settings
 Indices = NDArray[np.int64]
 
 
+def _check_size(settings: Settings, rows: int) -> None:
+    if settings._sites(rows) > MOST_SITES:
+        raise LimitError(f"the film needs more than the limit of {MOST_SITES:,} sites")
+
+
 class Cells(NamedTuple):
     """The occupied cells of the grid."""
 
@@ -32,8 +37,7 @@ class Cells(NamedTuple):
         return int(self.site.max(initial=-1)) // settings._columns + 1
 
     def occupied(self, settings: Settings, rows: int) -> morphology.Mask:
-        if settings._sites(rows) > MOST_SITES:
-            raise LimitError(f"the film needs more than the limit of {MOST_SITES:,} sites")
+        _check_size(settings, rows)
         grid = np.zeros((rows, 1, settings._columns), dtype=bool)
         grid.ravel()[self.site] = True
         return grid
@@ -82,8 +86,7 @@ def spread(cells: Cells, settings: Settings, rng: np.random.Generator) -> Cells:
     """Split every overfull cell in two, until none is left."""
     while len(parents := rng.permutation(np.flatnonzero(cells.fullness(settings) > 1 + 1e-12))):
         rows = 2 * cells.rows(settings) + 16  # a round at most doubles the film
-        if settings._sites(cells.rows(settings)) > MOST_SITES:
-            raise LimitError(f"the film needs more than the limit of {MOST_SITES:,} sites")
+        _check_size(settings, cells.rows(settings))
         density = cells.density.copy()
         density[parents] /= 2
         site = _place(cells.site, parents, settings._columns, rows, int(rng.integers(2**32)))

@@ -29,7 +29,7 @@ class Settings(Parameters):
     inoculum: Mapping[str, float]
     k_det: float = parameter(
         "Detachment",
-        "A cell at height x leaves with probability K_det Δt x²",
+        "A cell at height z leaves with probability K_det Δt z²",
         0.0,
         symbol="K_det",
         unit="1/m²/h",
@@ -53,7 +53,7 @@ class Settings(Parameters):
         "Grids",
         "Overlaid grids of quanta for each solute; fewer give too little uptake",
         8,
-        symbol="J",
+        symbol="n",
         integer=True,
         least=1,
         most=64,

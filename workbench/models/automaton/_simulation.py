@@ -152,7 +152,7 @@ def simulate(parameters: Settings, *, duration: float, seed: int = 0, progress: 
 
 def load(path: PathLike, parameters: Settings | None = None) -> Simulation:
     """Open a saved run. If its parameters held functions, give the parameters again."""
-    return Simulation.load(path, parameters)
+    return Simulation._load(path, parameters)
 
 
 sweep = sweeper(simulate)

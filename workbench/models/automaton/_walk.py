@@ -1,6 +1,6 @@
 """Rules 1 and 2 as the paper has them: quanta of each solute walk at random, and are eaten.
 
-Each cell holds one quantum on each of J grids. A move is an exchange with the neighbouring quantum, which
+Each cell holds one quantum on each of n grids. A move is an exchange with the neighbouring quantum, which
 conserves mass and keeps every value between 0 and the bulk's, as the paper requires. Each link is
 crossed, on average, with the probability of Eqs. 2-3 in each step.
 """
@@ -15,7 +15,7 @@ from ...core._spatial.jit import kernel
 from ...core._spatial.solutes import Fields
 from ...core.errors import ConvergenceError
 from ...core.kinetics import Array
-from ...core.processes import Arrays
+from ...core.processes import _Arrays
 from ._biomass import Indices
 from ._settings import Settings
 
@@ -78,7 +78,7 @@ def diffuse(
 
 @kernel
 def consume(
-    quanta: Array, matrix: Arrays, sites: Indices, biomass: Array, step: float, extents: Array
+    quanta: Array, matrix: _Arrays, sites: Indices, biomass: Array, step: float, extents: Array
 ) -> None:
     """Eqs. 4-9 in the live cells. Adds each reaction's progress to ``extents`` [reaction, live cell]."""
     solutes, grids, _ = quanta.shape
@@ -128,7 +128,7 @@ def _block(
     bounds: Indices,
     picks: Array,
     bulk: Array,
-    matrix: Arrays,
+    matrix: _Arrays,
     sites: Indices,
     biomass: Array,
     step: float,

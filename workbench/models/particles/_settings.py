@@ -51,7 +51,7 @@ class Settings(Parameters):
     gives the share of the starting layer's particles that are made of each particulate.
 
     ``detachment`` is the speed at which the surface retreats at height x: "constant" (k_det), "linear"
-    (k_det x), "quadratic" (k_det x²), "quadratic_over_density" (k_det x²/ρ), or a function that takes a
+    (k_det z), "quadratic" (k_det z²), "quadratic_over_density" (k_det z²/X), or a function that takes a
     :class:`Site` and returns speeds in m/h.
     """
 

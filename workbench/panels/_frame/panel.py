@@ -122,7 +122,7 @@ class Panel(widgets.VBox):
     def code(self) -> str:
         """Python that reproduces the present result without the panel."""
         code = self._code()
-        names = [name for name in vars(units) if any(f" {sign} {name}," in code for sign in "*/")]
+        names = [name for name in units.__all__ if any(f" {sign} {name}," in code for sign in "*/")]
         imports = f"from workbench.core.units import {', '.join(sorted(names))}\n" if names else ""
         return imports + code
 

@@ -6,22 +6,22 @@ import time
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from types import ModuleType
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, ClassVar
 
 import ipywidgets as widgets
-from IPython import get_ipython
 
 from ...core._parameters import NON_NEGATIVE
 from ...plots._chart import Picture
 from . import scenario
+from .cell_watch import on_rerun
 from .controls import button
 from .download import Download
 from .panel import Panel
+from .reel import Frame, Reel
 from .view import View
 
 FRAMES_A_SECOND = 14
 SCRUBBER_STOPS = 200  # fixed: when its range changes, a slider sends back its old value
-MOST_FRAMES = 100  # when there are more, every other one is dropped
 
 SEED: dict[str, Any] = {
     "label": "Seed",
@@ -31,11 +31,6 @@ SEED: dict[str, Any] = {
     "most": 2**32,
     "slider": (0, 20),
 }
-
-
-class Frame(NamedTuple):
-    rows: int  # of the history
-    snapshot: Any
 
 
 class RunPanel(Panel):
@@ -75,38 +70,21 @@ class RunPanel(Panel):
     def __init__(self, preset: str | None = None, **changes: Any) -> None:
         self._stop = threading.Event()
         self._stop.set()
-        self._frames: list[Frame] = []
+        self._reel, self._fresh = Reel(), True
         self._script: list[tuple[float, Any]] = []  # when each set of parameters took over
         self._replay_end = 0.0  # the time at which a scenario was saved
-        self._shown, self._stride, self._frame_count, self._fresh = 0, 1, 0, True
         self._recorded = self._placing_scrubber = False
         super().__init__(preset, **changes)
-        self._shell = get_ipython()
-        self._cell = self._running_cell()
-        if self._cell:
-            self._shell.events.register("pre_run_cell", self._cell_starts)
+        self._stop_watching = on_rerun(self.close)
         self._view_count = 0  # asks the front end to count
         self.observe(lambda change: None if change.new else self.pause(), "_view_count")
-
-    def _running_cell(self) -> str | None:
-        request = self._shell.get_parent() if hasattr(self._shell, "get_parent") else {}
-        return request.get("metadata", {}).get("cellId")
-
-    def _cell_starts(self, info: Any) -> None:
-        if info.cell_id == self._cell:
-            self.close()
 
     def close(self) -> None:
         if getattr(self, "comm", None):
             self.pause()
             with self._lock:
-                self._frames = []
-                if getattr(self, "_cell", None):
-                    # Not at once: the list of callbacks may be in the middle of being called.
-                    threading.Timer(
-                        1, self._shell.events.unregister, ["pre_run_cell", self._cell_starts]
-                    ).start()
-                    self._cell = None
+                self._reel = Reel()
+                self._stop_watching()
                 super().close()
 
     def _lay_out(self) -> list[widgets.Widget]:
@@ -163,7 +141,7 @@ class RunPanel(Panel):
         from ...plots._print import gif
 
         with self._lock:
-            frames, history = self._frames[:: -(-len(self._frames) // 50)], self.result.history
+            frames, history = self._reel.spaced(50), self.result.history
         pictures = (self._frame_view(self.parameters, history, frame.snapshot).charts[0] for frame in frames)
         return gif(picture for picture in pictures if isinstance(picture, Picture))
 
@@ -217,8 +195,7 @@ class RunPanel(Panel):
 
     def _start(self, script: list[tuple[float, Any]]) -> Any:
         simulation = self._begin(script[0][1])
-        self._frames, self._script, self._fresh = [], script, False
-        self._stride, self._frame_count, self._replay_end = 1, 0, 0.0
+        self._reel, self._script, self._fresh, self._replay_end = Reel(), script, False, 0.0
         self._record(simulation)
         return simulation
 
@@ -233,11 +210,11 @@ class RunPanel(Panel):
             self.pause()
 
     def _present(self, parameters: Any, result: Any) -> View:
-        rows, snapshot = self._frames[self._shown]
+        rows, snapshot = self._shown
         self.progress.value = result.time / parameters.duration
         if self._recorded:
             self._recorded, self._placing_scrubber = False, True
-            self.scrubber.value = self._stop_of(self._frames[-1], parameters.duration)
+            self.scrubber.value = self._stop_of(self._shown, parameters.duration)
             self._placing_scrubber = False
         view = self._frame_view(parameters, result.history[:rows], snapshot)
         return replace(view, notices=[*view.notices, *result.notices])
@@ -265,26 +242,20 @@ class RunPanel(Panel):
         return code
 
     def _record(self, simulation: Any) -> None:
-        """Make the present the last frame. The one before stays only if it falls on the stride."""
-        if self._frames and (self._frame_count - 1) % self._stride:
-            self._frames.pop()
-        if len(self._frames) >= MOST_FRAMES:
-            self._frames, self._stride = self._frames[::2], 2 * self._stride
-        self._frames.append(Frame(len(simulation._table), self._snapshot(simulation)))
-        self._frame_count += 1
-        self._shown, self._recorded = len(self._frames) - 1, True
+        self._shown, self._recorded = Frame(len(simulation._table), self._snapshot(simulation)), True
+        self._reel.add(self._shown)
 
     def _stop_of(self, frame: Frame, duration: float) -> int:
         return min(round(SCRUBBER_STOPS * frame.snapshot.time / duration), SCRUBBER_STOPS)
 
     def _scrubbed(self, change: Any) -> None:
         with self._lock:
-            gaps = [
-                abs(self._stop_of(frame, self.parameters.duration) - change.new) for frame in self._frames
-            ]
-            if not self._placing_scrubber and gaps:
+            if not self._placing_scrubber and self._reel.frames:
                 self.pause()
-                self._shown = len(gaps) - 1 - gaps[::-1].index(min(gaps))
+                self._shown = min(
+                    reversed(self._reel.frames),
+                    key=lambda frame: abs(self._stop_of(frame, self.parameters.duration) - change.new),
+                )
                 self._attempt(self._show)
 
     def _finished(self) -> bool:
@@ -307,7 +278,7 @@ class RunPanel(Panel):
                 self._advance()
             self._record(self.result)
             # Curves cost the browser more than the picture does.
-            self._show(curves=self._frame_count % 4 == 0 or self._finished())
+            self._show(curves=self._reel.offered % 4 == 0 or self._finished())
 
         while not stop.is_set():
             due = time.monotonic() + 1 / FRAMES_A_SECOND
@@ -320,5 +291,5 @@ class RunPanel(Panel):
                         self.pause()
             stop.wait(max(due - time.monotonic(), 0.005))
         with self._lock:
-            if self._frames and not self.error:
+            if self._reel.frames and not self.error:
                 self._attempt(self._show)

@@ -7,11 +7,11 @@ from functools import partial
 
 import pandas as pd
 
-from ..core.units import day, um
-from . import xavier
-from ._claims import Claim, at_least, at_most
-from ._xavier_measures import _NONE, _STEADY, _daily, _drift, _least_rise, _mean, _number
-from ._xavier_recording import SEEDS, Recording
+from ...core.units import day, um
+from .. import xavier
+from .._xavier_recording import SEEDS, Recording
+from .judging import Claim, at_least, at_most
+from .xavier_measures import NONE, STEADY, by_day, drift_of, least_rise, mean_of, roughly
 
 _RICH, _LEAN = ["IIA", "IIB"], ["IIC", "IID", "IIE", "IIF"]  # short of oxygen, and of substrate
 
@@ -65,10 +65,10 @@ def claims(runs: Recording, reading: str) -> Iterator[Claim]:
 
 
 def _numbers(runs: Recording, reading: str) -> Iterator[Claim]:
-    mean = partial(_mean, runs, reading=reading)
+    mean = partial(mean_of, runs, reading=reading)
     for name, sloughed in [("IIA", "0.30"), ("IIB", "0.25")]:
-        yield _number(f"Fig. 10: {name} thickness (µm)", "400", mean(name, "thickness", um))
-        yield _number(f"Fig. 10: {name} sloughed share", sloughed, mean(name, "sloughed_share"))
+        yield roughly(f"Fig. 10: {name} thickness (µm)", "400", mean(name, "thickness", um))
+        yield roughly(f"Fig. 10: {name} sloughed share", sloughed, mean(name, "sloughed_share"))
         yield Claim(
             f"Fig. 10: {name} oxygen-limited zone (µm)",
             "present",
@@ -93,10 +93,10 @@ def _numbers(runs: Recording, reading: str) -> Iterator[Claim]:
             mean(name, "inert_mass / biomass"),
             accept=(0.3, 0.45),
         )
-    yield _number("Fig. 10: IIC thickness (µm)", "280", mean("IIC", "thickness", um))
+    yield roughly("Fig. 10: IIC thickness (µm)", "280", mean("IIC", "thickness", um))
     for name, retention in zip(_LEAN, ("22", "38", "89", "180"), strict=True):
-        yield _number(f"Fig. 10: {name} retention time (d)", retention, mean(name, "retention_time", day))
-        yield Claim(f"Fig. 10: {name} sloughed share", "none", mean(name, "sloughed_share"), accept=_NONE)
+        yield roughly(f"Fig. 10: {name} retention time (d)", retention, mean(name, "retention_time", day))
+        yield Claim(f"Fig. 10: {name} sloughed share", "none", mean(name, "sloughed_share"), accept=NONE)
         yield Claim(
             f"Fig. 10: {name} oxygen-limited zone (µm)",
             "none",
@@ -110,7 +110,7 @@ def _numbers(runs: Recording, reading: str) -> Iterator[Claim]:
             accept=(0.1, 0.15),
         )
     for name, printed in [("IIC", "1.39"), ("IIF", "1.17")]:
-        yield _number(f"Fig. 10: {name} observed yield", printed, mean(name, "observed_yield"))
+        yield roughly(f"Fig. 10: {name} observed yield", printed, mean(name, "observed_yield"))
     for item, statement, quantity, unit in [
         ("observed yield", "falls", "-observed_yield", 1),
         ("substrate-limited zone (µm)", "grows", "substrate_limited", um),
@@ -118,13 +118,13 @@ def _numbers(runs: Recording, reading: str) -> Iterator[Claim]:
         ("EPS content", "falls", "-eps_mass / biomass", 1),
         ("inert content", "grows", "inert_mass / biomass", 1),
     ]:
-        rise = _least_rise(runs, _LEAN, quantity, unit, reading)
+        rise = least_rise(runs, _LEAN, quantity, unit, reading)
         yield Claim(
             f"Fig. 10: {item}", f"{statement} from IIC to IIF", rise, accept=at_least(0), note="Least change."
         )
 
     def on_day(name: str, when: int, quantity: str) -> float:
-        return _daily(runs, name, quantity, reading)[when]
+        return by_day(runs, name, quantity, reading)[when]
 
     def growth(name: str, quantity: str) -> float:
         return on_day(name, 100, quantity) / on_day(name, 30, quantity)
@@ -133,10 +133,10 @@ def _numbers(runs: Recording, reading: str) -> Iterator[Claim]:
         base = runs.read("IIA", reading).snapshots[94].profiles().query(f"height < {50 * um}").sum()
         return base.inert / (base.inert + base.cells + base.eps)
 
-    yield _number(
+    yield roughly(
         "Fig. 8: IIF final inert fraction", "0.68", partial(on_day, "IIF", 100, "inert_mass / biomass")
     )
-    yield _number(
+    yield roughly(
         "Fig. 9: IIA inert fraction at the base", "0.75", inert_base, note="In the lowest 50 µm on day 94."
     )
     later = "Day 100 over day 30."
@@ -162,7 +162,7 @@ def _numbers(runs: Recording, reading: str) -> Iterator[Claim]:
             note=f"Biomass over thickness. {later}",
         )
     for item, statement, quantity, accept in [
-        ("thickness after day 30", "steady", "thickness", _STEADY),
+        ("thickness after day 30", "steady", "thickness", STEADY),
         ("total mass", "rises", "biomass", at_least(1)),
         ("active mass", "falls slightly", "cells_mass", (0.8, 1)),
     ]:
@@ -176,11 +176,11 @@ def _extremes(runs: Recording, reading: str) -> Iterator[Claim]:
         histories = (runs.read(name, reading, seed).history[21:] for seed in SEEDS)
         return min((days.oxygen_penetration / days.thickness).min() for days in histories)
 
-    mean = partial(_mean, runs, reading=reading)
+    mean = partial(mean_of, runs, reading=reading)
     for name in _RICH:
-        yield _number(f"Fig. 10: {name} least thickness (µm)", "280", mean(name, "least_thickness", um))
-        yield _number(f"Fig. 10: {name} greatest thickness (µm)", "470", mean(name, "most_thickness", um))
-        yield _number(
+        yield roughly(f"Fig. 10: {name} least thickness (µm)", "280", mean(name, "least_thickness", um))
+        yield roughly(f"Fig. 10: {name} greatest thickness (µm)", "470", mean(name, "most_thickness", um))
+        yield roughly(
             f"Fig. 10: {name} least oxygen penetration",
             "0.50",
             partial(penetration, name),
@@ -191,7 +191,7 @@ def _extremes(runs: Recording, reading: str) -> Iterator[Claim]:
 
 def _comparisons(runs: Recording, reading: str) -> Iterator[Claim]:
     def means(names: list[str], quantity: str) -> list[float]:
-        return [_mean(runs, name, quantity, reading=reading)() for name in names]
+        return [mean_of(runs, name, quantity, reading=reading)() for name in names]
 
     def lead(higher: list[str], lower: list[str], quantity: str) -> float:
         return min(means(higher, quantity)) / max(means(lower, quantity))
@@ -225,10 +225,10 @@ def _comparisons(runs: Recording, reading: str) -> Iterator[Claim]:
 
 def _courses(runs: Recording, reading: str) -> Iterator[Claim]:
     def drift(name: str, quantity: str) -> float:
-        return _drift(_daily(runs, name, quantity, reading)[21:])
+        return drift_of(by_day(runs, name, quantity, reading)[21:])
 
     def grown(name: str, when: int) -> float:
-        daily = _daily(runs, name, "thickness", reading)
+        daily = by_day(runs, name, "thickness", reading)
         return daily[when] / daily[21:].mean()
 
     for name, when in (dict.fromkeys(_RICH + _LEAN, 20) | {"IIC": 30}).items():
@@ -254,7 +254,7 @@ def _courses(runs: Recording, reading: str) -> Iterator[Claim]:
             (drift(n, f"{s}_uptake") for n in _LEAN for s in ("substrate", "oxygen")),
             key=lambda r: abs(r - 1),
         ),
-        accept=_STEADY,
+        accept=STEADY,
         note=f"{halves}, for the run and solute that change most.",
     )
 

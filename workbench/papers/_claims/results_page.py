@@ -2,19 +2,11 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from importlib import import_module
 
-from ._claims import CORRECTED, NOT_REPRODUCED, REPRODUCED, Finding, Report
+from . import module_of
+from .judging import CORRECTED, NOT_REPRODUCED, REPRODUCED, Finding, Report
 
 _VERDICTS = (NOT_REPRODUCED, CORRECTED, REPRODUCED)
-_TITLES = {
-    "monod_thesis": "The Monod thesis",
-    "beyenal": "Beyenal and Lewandowski",
-    "gonzo": "Gonzo, Wuertz and Rajal",
-    "skoneczny": "Skoneczny",
-    "xavier": "Xavier, Picioreanu and van Loosdrecht",
-    "iwa": "Outside benchmarks",
-}
 
 
 def _text(cell: object) -> str:
@@ -36,7 +28,7 @@ def markdown(report: Report) -> str:
     papers = {name: [f for f in report if f.paper == name] for name in dict.fromkeys(f.paper for f in report)}
     counts = [
         (
-            _TITLES[name],
+            module_of(name).TITLE,
             *(sum(f.verdict == v for f in found) for v in _VERDICTS),
             sum(f.recorded for f in found),
         )
@@ -50,10 +42,10 @@ def markdown(report: Report) -> str:
         _table(("Source", *map(str.capitalize, _VERDICTS), "From recorded runs"), counts),
     ]
     for name, found in papers.items():
-        parts.append(f"## {_TITLES[name]}")
+        parts.append(f"## {module_of(name).TITLE}")
         for verdict in _VERDICTS:
             if chosen := [finding for finding in found if finding.verdict == verdict]:
                 parts += [f"### {verdict.capitalize()}", _findings(chosen)]
-        if without := import_module(f"{__package__}.{name}")._WITHOUT_CLAIMS:
+        if without := module_of(name).WITHOUT_CLAIMS:
             parts += ["### Nothing to compute", _table(("Item", "Why"), without)]
     return "\n\n".join(parts) + "\n"

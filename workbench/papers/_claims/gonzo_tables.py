@@ -1,9 +1,10 @@
 """Every cell of Tables II-IV of Gonzo et al., as claims."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
 
-from ._claims import Claim
+from ..gonzo import _column
+from .judging import Claim
 
 D_DIFFERS = (
     "The printed d needs the integral ∫(∫X)²/D to vary from 0.86 to 1.0 for one film. It is 0.4445, as the "
@@ -92,9 +93,9 @@ def _reason(table: str, ammonium: str, row: str, gamma: float) -> str:
     return _DENSITY
 
 
-def claims(column: Callable[[float, float, str], dict[str, float]]) -> Iterator[Claim]:
+def claims() -> Iterator[Claim]:
     def cell(ammonium: str, oxygen: float, basis: str, row: str) -> float:
-        return column(float(ammonium), oxygen, basis)[row]
+        return _column(float(ammonium), oxygen, basis)[row]
 
     for (table, oxygen, basis), text in _TABLES.items():
         rows = _rows(text)

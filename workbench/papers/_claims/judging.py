@@ -4,12 +4,9 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from decimal import Decimal, InvalidOperation
-from importlib import import_module
 
-from ..core._parameters import Spec
-from ..core._summary import html_table
+from ...core._summary import html_table
 
-PAPERS = ("monod_thesis", "beyenal", "gonzo", "skoneczny", "xavier", "iwa")
 REPRODUCED, CORRECTED, NOT_REPRODUCED = "reproduced", "reproduced with correction", "not reproduced"
 
 
@@ -118,25 +115,3 @@ class Report:
 
     def _repr_html_(self) -> str:
         return html_table(self._rows(), header=("Item", "Printed", "Ours", "Verdict", "Reason"))
-
-
-def _claims_of(paper: str, full: bool) -> Iterator[Claim]:
-    module = import_module(f"{__package__}.{paper}")
-    return module._claims(full) if hasattr(module, "recorded") else module._claims()
-
-
-def reproduce(paper: str | None = None, *items: str, full: bool = False) -> Report:
-    """Compute the claims of all papers, of one, or only its items that start with one of ``items``.
-
-    ``full`` recomputes the long runs that otherwise come from a recording, which takes minutes.
-    """
-    Spec(label="", choices=PAPERS, optional=True).check("paper", paper)
-    findings = tuple(
-        judge(name, claim)
-        for name in ([paper] if paper else PAPERS)
-        for claim in _claims_of(name, full)
-        if not items or claim.item.startswith(items)
-    )
-    if not findings:
-        raise ValueError(f"no item of {paper or 'any paper'} starts with {' or '.join(map(repr, items))}")
-    return Report(findings)

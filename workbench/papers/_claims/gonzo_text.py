@@ -1,22 +1,21 @@
 """What the text of Gonzo et al. says of its nitrifying film, beyond the cells of Tables II-IV."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
 from scipy.integrate import quad
 
-from ..models import multisubstrate
-from ._claims import Claim, at_least, at_most
-from .films import nitrifiers
+from ...models import multisubstrate
+from ..films import nitrifiers
+from ..gonzo import _column
+from .judging import Claim, at_least, at_most
 
-_Column = Callable[[float, float, str], dict[str, float]]
 
-
-def claims(column: _Column) -> Iterator[Claim]:
+def claims() -> Iterator[Claim]:
     yield from _input_claims()
     yield from _penetration_claims()
-    yield from _growth_claims(column)
+    yield from _growth_claims()
 
 
 def _input_claims() -> Iterator[Claim]:
@@ -68,9 +67,9 @@ def _penetration_claims() -> Iterator[Claim]:
         )
 
 
-def _growth_claims(column: _Column) -> Iterator[Claim]:
+def _growth_claims() -> Iterator[Claim]:
     def growth(oxygen: float, basis: str, *ammonium: float) -> list[float]:
-        return [column(level, oxygen, basis)["growth"] for level in ammonium]
+        return [_column(level, oxygen, basis)["growth"] for level in ammonium]
 
     def slope(oxygen: float, basis: str, low: float, high: float) -> float:
         return np.diff(growth(oxygen, basis, low, high)).item() / (high - low)

@@ -9,16 +9,31 @@ from functools import partial
 
 import numpy as np
 
-from ..core.kinetics import Array
-from ..core.units import um
-from ..models import particles
-from . import _xavier_eps_claims, xavier
-from ._claims import Claim, at_least, at_most
-from ._xavier_measures import _NONE, _STEADY, _daily, _drift, _least_rise, _mean, _number
-from ._xavier_recording import SEEDS, Recording
+from ...core.kinetics import Array
+from ...core.units import um
+from ...models import particles
+from .. import xavier
+from .._xavier_recording import SEEDS, Recording, recompute, shipped
+from . import xavier_eps
+from .judging import Claim, at_least, at_most
+from .xavier_measures import NONE, STEADY, by_day, drift_of, least_rise, mean_of, roughly
+
+TITLE = "Xavier, Picioreanu and van Loosdrecht"
+EXHIBITS = (
+    *(f"Fig. {n}" for n in range(1, 11)),
+    "Table I",
+    "Table II",
+    "Table III",
+    "Table IV",
+)
+WITHOUT_CLAIMS = (
+    ("Fig. 1", "a schematic"),
+    ("Fig. 7", "a schematic"),
+)
 
 
-def claims(runs: Recording, *, recorded: bool) -> Iterator[Claim]:
+def claims(full: bool = False) -> Iterator[Claim]:
+    runs = recompute() if full else shipped()
     yield _curvature_claim()  # which needs no long run
     for claim in [
         *_figure_2(runs),
@@ -27,10 +42,10 @@ def claims(runs: Recording, *, recorded: bool) -> Iterator[Claim]:
         *_case_one(runs),
         *_settling(runs),
         *_trends(runs),
-        *_xavier_eps_claims.claims(runs, "printed"),
-        *_xavier_eps_claims.claims(runs, "program"),
+        *xavier_eps.claims(runs, "printed"),
+        *xavier_eps.claims(runs, "program"),
     ]:
-        yield replace(claim, recorded=recorded)
+        yield replace(claim, recorded=not full)
 
 
 def _curvature_claim() -> Claim:
@@ -78,10 +93,10 @@ def _figure_2(runs: Recording) -> Iterator[Claim]:
 
 def _inocula(runs: Recording) -> Iterator[Claim]:
     def start(name: str) -> float:
-        return _daily(runs, name, "thickness")[0] / um
+        return by_day(runs, name, "thickness")[0] / um
 
     for table, name, printed in [("I", "IA", "12"), ("IV", "IIA", "16")]:
-        yield _number(f"Table {table}: starting thickness (µm)", printed, partial(start, name))
+        yield roughly(f"Table {table}: starting thickness (µm)", printed, partial(start, name))
 
 
 def _table_2(runs: Recording) -> Iterator[Claim]:
@@ -90,62 +105,72 @@ def _table_2(runs: Recording) -> Iterator[Claim]:
         "Ours is at or below zero: the films are full-grown by day 30, when IE is at the top of an overshoot."
     )
     for name, (production, detachment, accumulation) in xavier._TABLE_II.items():
-        yield _number(
-            f"Table II: production, {name}", production, _mean(runs, name, "production"), correction=corrected
+        yield roughly(
+            f"Table II: production, {name}",
+            production,
+            mean_of(runs, name, "production"),
+            correction=corrected,
         )
-        yield _number(
-            f"Table II: detachment, {name}", detachment, _mean(runs, name, "detachment"), correction=corrected
+        yield roughly(
+            f"Table II: detachment, {name}",
+            detachment,
+            mean_of(runs, name, "detachment"),
+            correction=corrected,
         )
         yield Claim(
             f"Table II: accumulation, {name}",
             accumulation,
-            _mean(runs, name, "production - detachment"),
+            mean_of(runs, name, "production - detachment"),
             differs=steady,
         )
     for name, printed in [("IA", "1.5e-3"), ("IE", "1.1e-3")]:
-        yield _number(
+        yield roughly(
             f"Table II, text: accumulation, {name}",
             printed,
-            _mean(runs, name, "production - detachment"),
+            mean_of(runs, name, "production - detachment"),
             differs=steady,
         )
 
 
 def _case_one(runs: Recording) -> Iterator[Claim]:
     for reading, label in [("printed", "Eq. 8"), ("program", "speed over density")]:
-        yield _number(
-            f"Fig. 3: IA thickness (µm), {label}", "114", _mean(runs, "IA", "thickness", um, reading)
+        yield roughly(
+            f"Fig. 3: IA thickness (µm), {label}", "114", mean_of(runs, "IA", "thickness", um, reading)
         )
-        yield _number(
+        yield roughly(
             f"Fig. 3: IE least thickness (µm), {label}",
             "430",
-            _mean(runs, "IE", "least_thickness", um, reading),
+            mean_of(runs, "IE", "least_thickness", um, reading),
         )
-        yield _number(
+        yield roughly(
             f"Fig. 3: IE greatest thickness (µm), {label}",
             "950",
-            _mean(runs, "IE", "most_thickness", um, reading),
+            mean_of(runs, "IE", "most_thickness", um, reading),
         )
     bumps = "A few bumps, two or three particles high, stand on an otherwise flat film, and set its highest point."
-    yield _number(
+    yield roughly(
         "Fig. 3: IA's range of thickness (µm)",
         "12",
-        _mean(runs, "IA", "most_thickness - least_thickness", um),
+        mean_of(runs, "IA", "most_thickness - least_thickness", um),
         differs=bumps,
     )
     yield Claim(
-        "Fig. 3: IA's porosity", "very low", _mean(runs, "IA", "porosity"), accept=at_most(0.1), differs=bumps
+        "Fig. 3: IA's porosity",
+        "very low",
+        mean_of(runs, "IA", "porosity"),
+        accept=at_most(0.1),
+        differs=bumps,
     )
-    yield Claim("Fig. 3: IA's roughness", "smooth", _mean(runs, "IA", "roughness"), accept=at_most(0.1))
-    yield Claim("Fig. 3: IA's sloughed share", "none", _mean(runs, "IA", "sloughed_share"), accept=_NONE)
-    yield Claim("Fig. 3: IE's roughness", "fingers", _mean(runs, "IE", "roughness"), accept=at_least(0.3))
+    yield Claim("Fig. 3: IA's roughness", "smooth", mean_of(runs, "IA", "roughness"), accept=at_most(0.1))
+    yield Claim("Fig. 3: IA's sloughed share", "none", mean_of(runs, "IA", "sloughed_share"), accept=NONE)
+    yield Claim("Fig. 3: IE's roughness", "fingers", mean_of(runs, "IE", "roughness"), accept=at_least(0.3))
 
-    yield Claim("Fig. 3: IE's porosity", "very high", _mean(runs, "IE", "porosity"), accept=at_least(0.5))
+    yield Claim("Fig. 3: IE's porosity", "very high", mean_of(runs, "IE", "porosity"), accept=at_least(0.5))
     yield Claim(
         "Fig. 3: IE",
         "a noisy steady state",
-        lambda: _drift(_daily(runs, "IE", "production")[31:]),
-        accept=_STEADY,
+        lambda: drift_of(by_day(runs, "IE", "production")[31:]),
+        accept=STEADY,
         note="Late over early production.",
     )
     falling = list(xavier.CASE_ONE)
@@ -160,7 +185,7 @@ def _case_one(runs: Recording) -> Iterator[Claim]:
         yield Claim(
             f"Fig. 4: {quantity.strip('-').replace('_', ' ')}",
             f"{'falls' if '-' in quantity else 'rises'} as k_det falls",
-            _least_rise(runs, falling, quantity, unit),
+            least_rise(runs, falling, quantity, unit),
             accept=at_least(0),
             note="Least change from one run to the next.",
         )
@@ -193,7 +218,7 @@ def _case_one(runs: Recording) -> Iterator[Claim]:
         accept=at_most(100),
         note="0 if none is sloughed.",
     )
-    yield _number("Fig. 5: IE's largest cluster (µm)", "250", partial(largest, "IE"))
+    yield roughly("Fig. 5: IE's largest cluster (µm)", "250", partial(largest, "IE"))
     yield Claim("Fig. 5: IB's largest cluster (µm)", "under 100", partial(largest, "IB"), accept=at_most(100))
     yield Claim(
         "Fig. 5: IC's largest cluster (µm)",
@@ -209,7 +234,7 @@ def _case_one(runs: Recording) -> Iterator[Claim]:
         accept=at_least(1),
         note="Its count over the next highest.",
     )
-    yield _number(
+    yield roughly(
         "Fig. 5: IC's clusters in a year",
         "5935",
         partial(count, "IC"),
@@ -226,11 +251,11 @@ def _case_one(runs: Recording) -> Iterator[Claim]:
 
 def _settling(runs: Recording) -> Iterator[Claim]:
     def settled(quantity: str) -> float:
-        daily = _daily(runs, "IA", quantity)
+        daily = by_day(runs, "IA", quantity)
         return daily[20:30].mean() / daily[30:].mean()
 
     def development() -> float:
-        daily = _daily(runs, "IE", "thickness")
+        daily = by_day(runs, "IE", "thickness")
         return (daily >= daily[41:].mean()).argmax()
 
     def spread() -> float:
@@ -244,10 +269,10 @@ def _settling(runs: Recording) -> Iterator[Claim]:
             f"Fig. 3: IA's {quantity.replace('_', ' ')} from day 20",
             "steady",
             partial(settled, quantity),
-            accept=_STEADY,
+            accept=STEADY,
             note="Days 20 to 29 over the rest of the year.",
         )
-    yield _number(
+    yield roughly(
         "Fig. 3: IE's development (d)",
         "40",
         development,
@@ -270,7 +295,7 @@ def _trends(runs: Recording) -> Iterator[Claim]:
     yield Claim(
         "Fig. 4: range of thickness (µm)",
         "rises as k_det falls",
-        _least_rise(runs, list(xavier.CASE_ONE), "most_thickness - least_thickness", um),
+        least_rise(runs, list(xavier.CASE_ONE), "most_thickness - least_thickness", um),
         accept=at_least(0),
         note="Least change from one run to the next.",
     )
@@ -278,8 +303,8 @@ def _trends(runs: Recording) -> Iterator[Claim]:
         "Fig. 5: IC's sloughed mass",
         "not the greatest",
         lambda: (
-            _mean(runs, "IC", "sloughing")()
-            / max(_mean(runs, n, "sloughing")() for n in xavier.CASE_ONE if n != "IC")
+            mean_of(runs, "IC", "sloughing")()
+            / max(mean_of(runs, n, "sloughing")() for n in xavier.CASE_ONE if n != "IC")
         ),
         accept=at_most(1),
         note="Its rate over the highest of the others.",

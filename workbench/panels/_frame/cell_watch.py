@@ -1,0 +1,24 @@
+"""Tells a panel when the notebook cell that made it is run again."""
+
+import threading
+from collections.abc import Callable
+from typing import Any
+
+from IPython import get_ipython
+
+
+def on_rerun(action: Callable[[], None]) -> Callable[[], None]:
+    """Call ``action`` when the cell now running starts again. Returns what cancels this."""
+    shell = get_ipython()
+    request = shell.get_parent() if hasattr(shell, "get_parent") else {}
+    cell = request.get("metadata", {}).get("cellId")
+    if not cell:
+        return lambda: None
+
+    def cell_starts(info: Any) -> None:
+        if info.cell_id == cell:
+            action()
+
+    shell.events.register("pre_run_cell", cell_starts)
+    # Not at once: the list of callbacks may be in the middle of being called.
+    return threading.Timer(1, shell.events.unregister, ["pre_run_cell", cell_starts]).start

@@ -1,0 +1,40 @@
+"""What each paper prints, as claims.
+
+A paper's module has ``claims()``, its ``TITLE``, the ``EXHIBITS`` (all its figures and tables), and those
+of them ``WITHOUT_CLAIMS``, each with the reason. It is loaded only when it is asked for.
+"""
+
+from collections.abc import Iterator
+from importlib import import_module
+from types import ModuleType
+
+from ...core._parameters import Spec
+from .judging import Claim, Report, judge
+
+PAPERS = ("monod_thesis", "beyenal", "gonzo", "skoneczny", "xavier", "iwa")
+
+
+def module_of(paper: str) -> ModuleType:
+    return import_module(f"{__name__}.{paper}")
+
+
+def _claims_of(paper: str, full: bool) -> Iterator[Claim]:
+    claims = module_of(paper).claims
+    return claims(full) if paper == "xavier" else claims()  # the only one with recorded runs
+
+
+def reproduce(paper: str | None = None, *items: str, full: bool = False) -> Report:
+    """Compute the claims of all papers, of one, or only its items that start with one of ``items``.
+
+    ``full`` recomputes the long runs that otherwise come from a recording, which takes minutes.
+    """
+    Spec(label="", choices=PAPERS, optional=True).check("paper", paper)
+    findings = tuple(
+        judge(name, claim)
+        for name in ([paper] if paper else PAPERS)
+        for claim in _claims_of(name, full)
+        if not items or claim.item.startswith(items)
+    )
+    if not findings:
+        raise ValueError(f"no item of {paper or 'any paper'} starts with {' or '.join(map(repr, items))}")
+    return Report(findings)
