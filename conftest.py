@@ -9,5 +9,7 @@ def pytest_configure(config):
 
 
 def pytest_collectstart(collector):
-    if hasattr(collector, "skip_compare"):  # a notebook, whose Markdown outputs are pictures
+    if hasattr(
+        collector, "skip_compare"
+    ):  # a notebook, whose Markdown outputs repeat its pictures or its text
         collector.skip_compare += ("text/markdown",)

@@ -16,6 +16,7 @@ from playwright.sync_api import sync_playwright
 _NAMES = ("chromium", "chromium-browser", "google-chrome", "chrome")
 CHROMIUM = os.environ.get("CHROMIUM") or next(filter(None, map(shutil.which, _NAMES)), None)
 _QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic", "--disable-sync"]
+CURVES = "panel => [...panel.querySelectorAll('path.line')].map(path => path.getAttribute('d')).join()"
 _SETTINGS = {
     "@jupyterlab/apputils-extension/notification": {"fetchNews": "false", "checkForUpdates": False},
     "@jupyterlab/notebook-extension/tracker": {"windowingMode": "none"},
@@ -45,20 +46,26 @@ class Lab:
         )
 
     @contextlib.contextmanager
-    def running(self, name, size=(1366, 768)):
-        """A page on which every cell of the notebook has run."""
+    def opened(self, name, size=(1366, 768)):
+        """A page with the notebook on it, and its kernel ready."""
         page = new_page(self.browser, size)
         page.goto(f"{self.server['url']}lab/tree/{name}?reset&token={self.server['token']}")
         page.wait_for_function(
             "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel?.status === 'idle'",
             timeout=90_000,
         )
-        page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells')")
         try:
             yield page
         finally:
             page.evaluate("jupyterapp.serviceManager.sessions.shutdownAll()")
             page.close()
+
+    @contextlib.contextmanager
+    def running(self, name, size=(1366, 768)):
+        """A page on which every cell of the notebook has run."""
+        with self.opened(name, size) as page:
+            page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells')")
+            yield page
 
 
 @contextlib.contextmanager

@@ -1,26 +1,21 @@
 """The lessons in a real JupyterLab."""
 
-import os
 import urllib.error
 import urllib.request
 from pathlib import Path
 
 import pytest
-from lab import CHROMIUM, launched
+from lab import CURVES, launched
 from playwright.sync_api import expect
 from synthetic import DEPTH, oxygen
 
 LESSONS = sorted(path.name for path in (Path(__file__).parents[1] / "notebooks").glob("*.ipynb"))
-CURVES = "panel => [...panel.querySelectorAll('path.line')].map(path => path.getAttribute('d')).join()"
 expect.set_options(timeout=90_000)
 
 
 @pytest.fixture(scope="module")
-def lab(tmp_path_factory):
-    if not CHROMIUM:
-        report = pytest.fail if os.environ.get("CI") else pytest.skip
-        report("no Chromium or Chrome on the PATH; install one, or set CHROMIUM to its executable")
-    with launched(tmp_path_factory.mktemp("lab")) as running:
+def lab(tmp_path_factory, browser):
+    with launched(tmp_path_factory.mktemp("lab"), browser) as running:
         yield running
 
 
@@ -33,7 +28,10 @@ def test_the_server_is_on_loopback_and_wants_its_token(lab):
 @pytest.mark.parametrize("lesson", LESSONS)
 def test_a_lesson_runs_and_its_sliders_move_the_curves(lab, lesson):
     with lab.running(lesson) as page:
-        expect(page.locator(".bw-panel").first).to_be_attached()
+        expect(page.locator(".jp-OutputArea").last).to_contain_text("Not answered")
+        expect(page.locator(".jp-InputPrompt", has_text="*")).to_have_count(0)
+        assert page.locator(".bw-panel").count()
+        assert page.locator(".jp-RenderedImage").count() == 0  # each figure comes with its description
         for panel in page.locator(".bw-panel").all():
             panel.scroll_into_view_if_needed()
             expect(panel.locator("path.line").first).to_be_attached()
@@ -96,7 +94,7 @@ def test_an_upload_is_fitted_and_its_text_stays_text(lab):
     content = f"Tiefe [mm];O2 [mg/l];<img class=injected>\n{rows}".encode("cp1252")
     with lab.running("upload.ipynb") as page:
         with page.expect_file_chooser() as chooser:
-            page.locator(".bw-panel .widget-upload").click()
+            page.locator(".bw-controls .widget-upload").click()
         chooser.value.set_files({"name": "<b>mine.csv", "mimeType": "text/csv", "buffer": content})
         expect(page.locator(".bw-readouts")).to_contain_text("0.115")
         expect(page.locator(".bw-preview")).to_contain_text("<b>mine.csv")

@@ -1,9 +1,10 @@
 import re
+from pathlib import Path
 
 import pytest
 
 from workbench.papers import reproduce
-from workbench.papers._claims import PAPERS, module_of
+from workbench.papers._claims import PAPERS, module_of, results_page
 from workbench.papers._claims.judging import Claim, at_least, judge
 
 
@@ -47,3 +48,14 @@ def test_an_unknown_paper_or_item_is_refused():
         reproduce("os")
     with pytest.raises(ValueError, match="Table 9"):
         reproduce("beyenal", "Table 9")
+
+
+def test_the_results_page_has_every_verdict_and_the_differences_first():
+    """If this fails after a change to the claims, write the page again; see docs/developing.md."""
+
+    def outline(page):  # our own last digits vary between processors
+        return [line.split(" | ")[:2] for line in page.splitlines()]
+
+    page = (Path(__file__).parents[1] / "docs" / "results.md").read_text("utf-8")
+    assert outline(page) == outline(results_page.markdown(reproduce()))
+    assert page.index("### Not reproduced") < page.index("### Reproduced")

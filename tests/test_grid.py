@@ -1,5 +1,9 @@
 """The solute grid, connection and fast marching."""
 
+import os
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -124,3 +128,20 @@ def test_a_closed_pore_erodes_only_once_it_is_opened():
 def test_marching_refuses_bad_input(image, speed, message):
     with pytest.raises(ValueError, match=message):
         detachment_time(image, speed)
+
+
+def test_a_user_who_cannot_write_to_the_installation_borrows_its_compiled_code(tmp_path):
+    script = """
+import os
+os.access = lambda *_: False
+from workbench.core._spatial import jit
+from workbench.models import particles
+from workbench.papers import xavier
+particles.simulate(xavier.case_one(width=2e-4), duration=3)
+print(jit._announcer.announced)"""
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    done = subprocess.run(
+        [sys.executable, "-c", script], env=environment, capture_output=True, text=True, check=True
+    )
+    assert done.stdout.strip() == "False"
+    assert list(tmp_path.rglob("*.nbi"))

@@ -36,9 +36,10 @@ def run(path):
     NotebookClient(notebook, resources=resources, extra_arguments=startup, **options).execute()
     for cell in notebook.cells:
         for output in cell.get("outputs", []):
-            # Without its kernel a widget shows as an error, and the Markdown only repeats a picture.
-            for kind in ("application/vnd.jupyter.widget-view+json", "text/markdown"):
-                output.get("data", {}).pop(kind, None)
+            if "image/png" in output.get("data", {}):
+                # Without its kernel a widget shows as an error, and the Markdown only repeats the picture.
+                for kind in ("application/vnd.jupyter.widget-view+json", "text/markdown"):
+                    output.data.pop(kind, None)
     notebook.metadata.language_info = {"name": "python"}
     nbformat.write(notebook, path)
 

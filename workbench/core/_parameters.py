@@ -93,7 +93,7 @@ class Spec:
 
 
 def parameter(label: str, meaning: str, default: Any = dataclasses.MISSING, **spec: Any) -> Any:
-    """A dataclass field with a :class:`Spec`. A default of None makes it optional."""
+    """A dataclass field with a ``Spec``. A default of None makes it optional."""
     declared = Spec(label=label, meaning=meaning, optional=default is None, **spec)
     return dataclasses.field(default=default, metadata={"spec": declared})
 

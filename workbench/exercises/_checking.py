@@ -116,6 +116,7 @@ def check(number: str, answer: Any = ...) -> Feedback:
 
 
 def hint(number: str) -> Feedback:
+    """A nudge, without the answer."""
     return Feedback(f"*Hint:* {_find(number).hint}")
 
 

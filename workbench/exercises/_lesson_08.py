@@ -3,7 +3,9 @@
 from ._checking import exercise
 
 
-@exercise("8.1", hint="No film can take up more than the boundary layer delivers: D_w × bulk / its thickness.")
+@exercise(
+    "8.1", hint="No film can take up more than the boundary layer delivers: D_w × bulk / its thickness."
+)
 def ceiling() -> float:
     """The homogeneous model predicts 94% of this for every film, so it is really a model of the boundary layer."""
     return (2e-4 / 24) * 4 / 200e-6

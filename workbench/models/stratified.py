@@ -154,7 +154,7 @@ def solve(
 ) -> Film:
     """Solve a stratified film (Eq. 23) or, without psi and kappa, a homogeneous one (Eq. 24).
 
-    The arguments are described in :class:`Groups`.
+    The arguments are described in ``Groups``.
     """
     given = Groups(
         phi=phi, beta=beta, psi=psi, kappa=kappa, resistance=resistance, floor_density=floor_density
@@ -191,7 +191,7 @@ def groups(
     density: float | None = None,
     boundary_layer: float = 0.0,
 ) -> dict[str, float]:
-    """The arguments of :func:`solve` from physical quantities (Eqs. 7, 9, 14, 16 and 20).
+    """The arguments of ``solve`` from physical quantities (Eqs. 7, 9, 14, 16 and 20).
 
     Diffusivity in the film is ``base_diffusivity + gradient * height``. ``density`` is the depth average
     in g/m³; by default Fan's correlation gives it.

@@ -1,4 +1,4 @@
-"""Ready-made films for :func:`workbench.models.multisubstrate.calculate`, each with its source."""
+"""Ready-made films for ``workbench.models.multisubstrate.calculate``, each with its source."""
 
 from ..core.units import day, g_per_litre, um
 from ..models.multisubstrate import Conditions

@@ -56,7 +56,7 @@ class Curve:
     x: ArrayLike
     y: ArrayLike
     colour: str = BLUE
-    style: str = "solid"  # one of STYLES, or "points"
+    style: str = "solid"  # one of STYLES, "points" or, in print only, "crosses"
     in_legend: bool = True
 
     def course(self) -> str:

@@ -15,7 +15,7 @@ from PIL import Image, ImageDraw
 
 from ._chart import GHOST_OPACITY, Chart, Picture
 
-_LINES = {"solid": "-", "dashed": "--", "dotted": ":", "dash_dotted": "-."}
+_LINES = {"solid": "-", "dashed": "--", "dotted": ":", "dash_dotted": "-.", "points": "o", "crosses": "x"}
 
 
 class Figure(matplotlib.figure.Figure):
@@ -59,7 +59,7 @@ def draw(axes: Axes, chart: Chart, ghosts: Sequence[Chart] = ()) -> None:
             axes.plot(
                 chart.x.drawable(curve.x),
                 chart.y.drawable(curve.y),
-                "o" if curve.style == "points" else _LINES[curve.style],
+                _LINES[curve.style],
                 color=curve.colour,
                 linewidth=2,
                 markersize=5.5,

@@ -46,10 +46,12 @@ def _picture(
     cell = np.ix_(row, ((np.arange(WIDTH) + 0.5) / zoom / size).astype(int) % settings._columns)
     film = (snapshot.biomass > 0)[cell]
     image[film] = colours[cell][film]
+    # Striped, since the densest live cells are nearly as dark.
+    image[film & snapshot.dead[cell] & (np.add.outer(np.arange(rows), np.arange(WIDTH)) % 5 < 2)] = 235
     title = (title or f"{snapshot.time:g} h") + f": the film repeats every {width / um:.0f} µm" * bool(
         1.01 * width * zoom < WIDTH
     )
-    key = {"live": CELLS, "dead": _DEAD} if colour_by == "density" else {"dead": _DEAD}
+    key = ({"live": CELLS} if colour_by == "density" else {}) | {"dead (striped)": _DEAD}
     text = f"live and dead cells over the {solute} field"
     return Picture(title, _canvas.captioned(image, zoom, [background, scale]), text, key)
 

@@ -8,6 +8,7 @@ from matplotlib.ticker import LogLocator
 from ..core.units import um
 from ..models import multisubstrate
 from ..papers import gonzo
+from ..papers.films import nitrifiers
 from ._chart import BLUE, GREEN, GREY, ORANGE, RED, SERIES, STYLES, Axis, Chart, Curve
 from ._print import Figure, blank, dress, figure
 
@@ -22,9 +23,9 @@ def figure_2() -> Figure:
     etas, errors = [], []
     for name, changes, colour in [("stratified", {}, BLUE), ("homogeneous", gonzo._HOMOGENEOUS, ORANGE)]:
         numerical, estimate = gonzo._curves(gonzo.figure("2") | changes)
-        style = "dashed" if changes else "solid"
+        style, marks = ("dashed", "crosses") if changes else ("solid", "points")
         etas.append(Curve(f"{name}, closed form", gonzo._PHI, estimate, colour, style))
-        etas.append(Curve(f"{name}, numerical", gonzo._PHI[::2], numerical[::2], colour, "points"))
+        etas.append(Curve(f"{name}, numerical", gonzo._PHI[::2], numerical[::2], colour, marks))
         errors.append(Curve(name, gonzo._PHI, 100 * (estimate / numerical - 1), colour, style))
     return figure(
         [
@@ -74,19 +75,17 @@ def figures_4_and_5() -> Figure:
         (False, "paper's oxygen demand", GREEN, "solid"),
         (True, "realistic", RED, "dashed"),
     ]:
-        slope = gonzo.nitrifiers(realistic_oxygen=realistic).switch_ratio
+        slope = nitrifiers(realistic_oxygen=realistic).switch_ratio
         zones.append(Curve(label, [0, 20], [0, 20 * slope], colour, style))
-    switches = np.array([2, 10]) / gonzo.nitrifiers().switch_ratio
+    switches = np.array([2, 10]) / nitrifiers().switch_ratio
     zones.append(Curve("switch points", switches, [2, 10], GREEN, "points"))
     growth = []
-    for oxygen, colour, style in [(10, BLUE, "solid"), (2, ORANGE, "dashed")]:
+    for oxygen, colour, style, marks in [(10, BLUE, "solid", "points"), (2, ORANGE, "dashed", "crosses")]:
         estimated = [gonzo.table_column(ammonium=n, oxygen=oxygen)["growth"] for n in ammonium]
-        films = [
-            multisubstrate.calculate(gonzo.nitrifiers(ammonium=n, oxygen=oxygen)) for n in ammonium[3::4]
-        ]
+        films = [multisubstrate.calculate(nitrifiers(ammonium=n, oxygen=oxygen)) for n in ammonium[3::4]]
         growth.append(Curve(f"{oxygen} mg/L O₂, closed form", ammonium, estimated, colour, style))
         growth.append(
-            Curve("numerical", ammonium[3::4], [f.growth / (300 * um) for f in films], colour, "points")
+            Curve("numerical", ammonium[3::4], [f.growth / (300 * um) for f in films], colour, marks)
         )
     return figure(
         [

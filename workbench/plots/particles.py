@@ -21,7 +21,7 @@ from ._print import Figure, figure, gif
 __all__ = ["rotatable", "save_gif", "show"]
 
 _COLOURINGS = ("growth_rate", "composition")
-_COLOURS = {"cells": CELLS, "eps": EPS, "inert": "#666666"}
+_COLOURS = {"cells": CELLS, "eps": "#efb3d6", "inert": "#3a3a3a"}  # apart in lightness as well as in hue
 _GROWTH = Scale("growth (1/h)", 0.2, "viridis")
 
 

@@ -1,6 +1,8 @@
 """Compiled kernels: cached on disk, and free of the interpreter's lock so that panels stay responsive."""
 
+import contextlib
 import hashlib
+import os
 import sys
 from collections.abc import Callable
 from pathlib import Path
@@ -8,6 +10,8 @@ from typing import Any
 
 import numba
 from numba.core import event
+
+from .._files import replacing
 
 
 def _fingerprint() -> str:
@@ -25,7 +29,20 @@ def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
     # numba notices a change only in a kernel's own file, so after an upgrade it could load stale code, or
     # fail on a type that has gone. It names its cache after the function.
     function.__qualname__ += f"_{_FINGERPRINT}"
-    return numba.njit(cache=True, nogil=True, error_model="numpy")(function)
+    compiled = numba.njit(cache=True, nogil=True, error_model="numpy")(function)
+    installed = Path(function.__code__.co_filename).with_name("__pycache__")
+    if not os.access(installed, os.W_OK) and hasattr(compiled, "stats"):
+        _borrow(f"*.{function.__qualname__}-*.nb?", installed, Path(compiled.stats.cache_path))
+    return compiled
+
+
+def _borrow(pattern: str, installed: Path, own: Path) -> None:
+    """Copy what the owner of a shared installation compiled: numba reads only from where it can write."""
+    with contextlib.suppress(OSError):  # then it is compiled again
+        for path in sorted(installed.glob(pattern), key=lambda path: path.suffix):  # the index last
+            if not (own / path.name).exists():
+                with replacing(own / path.name) as file:
+                    file.write(path.read_bytes())
 
 
 class _Announcer(event.Listener):
@@ -45,4 +62,5 @@ class _Announcer(event.Listener):
         pass
 
 
-event.register("numba:compile", _Announcer())
+_announcer = _Announcer()
+event.register("numba:compile", _announcer)

@@ -27,7 +27,7 @@ def solve(
 
     ``diffusivity`` (m²/h) and ``density`` (g/m³) are numbers, or numpy functions of the height z above
     the substratum; list in ``breaks`` any heights where they jump or kink. ``kinetics`` is a law from
-    :mod:`workbench.core.kinetics` or a numpy function of concentration. With ``mass_transfer`` (m/h,
+    ``workbench.core.kinetics`` or a numpy function of concentration. With ``mass_transfer`` (m/h,
     D_water over the boundary layer's thickness) the flux in is mass_transfer · (bulk - C); without it
     the surface is at ``bulk``. The flux is within 1e-6, or ConvergenceError is raised.
 

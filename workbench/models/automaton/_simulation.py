@@ -25,7 +25,7 @@ class _State(NamedTuple):
 
 
 class Simulation(simulation.Simulation):
-    """A run of the automaton. Its history's columns are listed in docs/automaton.md."""
+    """A run of the automaton. Its history's columns are listed in docs/runs.md."""
 
     _kind = "automaton run"
     _types = (Settings,)

@@ -64,7 +64,7 @@ def estimate(
     law: str = "multiplicative",
     floor_density: bool = True,
 ) -> Estimate:
-    """The closed form, for the arguments of :func:`solve`. It can be far too low in a stratified film.
+    """The closed form, for the arguments of ``solve``. It can be far too low in a stratified film.
 
     ρ² = 2 D(1) X(1) I with I = ∫ r dC; σ = r'(1) ∫₀¹ (∫₀ᶻ X)²/D dz; d = max(0, 1 - 2σρ²).
     """

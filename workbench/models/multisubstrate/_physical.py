@@ -110,7 +110,7 @@ def coupled(
     """Solve d/dz (D_i dC_i/dz) = mu_max · X(z) · r / Y_i for every substrate i together.
 
     r is the product of the substrates' kinetic factors or, with ``law="minimum"``, the least of them.
-    The other arguments are as in :func:`workbench.core.film.solve`.
+    The other arguments are as in ``workbench.core.film.solve``.
     """
     THICKNESS.check("thickness", thickness)
     NON_NEGATIVE.check("mu_max", mu_max)

@@ -124,7 +124,7 @@ def solve(
     law: str = "multiplicative",
     floor_density: bool = True,
 ) -> Film:
-    """Solve Eqs. 12 and 21 numerically. The substrates may come in any order; see :class:`Groups`."""
+    """Solve Eqs. 12 and 21 numerically. The substrates may come in any order; see ``Groups``."""
     groups = Groups(**locals())
     shapes, rate_law = structure(groups), groups._rate_law()
     profile = solve_scaled(

@@ -47,12 +47,12 @@ def _length(label: str, meaning: str, default: float, **spec: Any) -> Any:
 class Settings(Parameters):
     """Everything that defines a run but its seed.
 
-    ``bulk`` gives each solute a concentration, a function of time, or a :class:`Tank`. ``inoculum``
+    ``bulk`` gives each solute a concentration, a function of time, or a ``Tank``. ``inoculum``
     gives the share of the starting layer's particles that are made of each particulate.
 
-    ``detachment`` is the speed at which the surface retreats at height x: "constant" (k_det), "linear"
+    ``detachment`` is the speed at which the surface retreats at height z: "constant" (k_det), "linear"
     (k_det z), "quadratic" (k_det z²), "quadratic_over_density" (k_det z²/X), or a function that takes a
-    :class:`Site` and returns speeds in m/h.
+    ``Site`` and returns speeds in m/h.
     """
 
     processes: ProcessMatrix

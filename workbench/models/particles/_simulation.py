@@ -27,7 +27,7 @@ class _State(NamedTuple):
 
 
 class Simulation(simulation.Simulation):
-    """A run of the particle model. Its history's columns are listed in docs/particles.md."""
+    """A run of the particle model. Its history's columns are listed in docs/runs.md."""
 
     _kind = "particle run"
     _types = (Settings, Tank)

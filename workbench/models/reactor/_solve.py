@@ -17,10 +17,10 @@ STEP_ERROR = 2e-3  # of a first-order step; the second-order value that is kept 
 _FIRST_STEP, _FOREVER = 1e-4, 1e9
 
 
-def _reactor(settings: Settings) -> Reactor:
-    if not isinstance(settings, Settings):
-        raise TypeError(f"settings must be a reactor.Settings, not {settings!r:.60}")
-    return Reactor(settings)
+def _reactor(parameters: Settings) -> Reactor:
+    if not isinstance(parameters, Settings):
+        raise TypeError(f"parameters must be a reactor.Settings, not {parameters!r:.60}")
+    return Reactor(parameters)
 
 
 def _after_washout(reactor: Reactor, state: Array) -> Array:
@@ -46,17 +46,17 @@ def _settle(reactor: Reactor, state: Array, time: float, step: float) -> tuple[A
     raise ConvergenceError("no steady state was found; use simulate to see what the reactor does")
 
 
-def steady(settings: Settings, *, time: float = 0.0) -> State:
+def steady(parameters: Settings, *, time: float = 0.0) -> State:
     """The state that the reactor settles to, with any functions of time frozen at ``time``."""
-    reactor = _reactor(settings)
+    reactor = _reactor(parameters)
     NON_NEGATIVE.check("time", time)
-    if settings.sloughing:
+    if parameters.sloughing:
         raise ValueError("a film with scheduled sloughing has no steady state; use simulate")
     state, flows = _settle(reactor, reactor.first_state(time), time, 0.01)
     # Long steps can lose a species that would have come back, so each that is missing gets a second chance.
     shares = state[reactor.solutes : LIFT, :-1] / reactor.densities[:, None]
     missing = (shares.max(axis=1) < 1e-5) & [
-        settings.inoculum.get(n, 0) > 0 for n in settings.processes.particulates
+        parameters.inoculum.get(n, 0) > 0 for n in parameters.processes.particulates
     ]
     if reactor.has_film and missing.any():
         shares[missing] = 1e-3
@@ -86,20 +86,20 @@ def _step(
     return error, better, second[1], 2 * totals - step * np.array(whole[1][:4])
 
 
-def simulate(settings: Settings, *, duration: float, steps: int = 100) -> Run:
+def simulate(parameters: Settings, *, duration: float, steps: int = 100) -> Run:
     """Run for ``duration`` hours, with ``steps`` equal intervals in the history.
 
     The solver takes shorter steps where it must, but it can miss a pulse in the feed that is shorter than
     half an interval.
     """
-    reactor = _reactor(settings)
+    reactor = _reactor(parameters)
     Spec(label="", unit="d", above=0, most=1e5 * day).check("duration", duration)
     Spec(label="", least=1, most=100_000, integer=True).check("steps", steps)
     state, time, step, totals = reactor.first_state(0), 0.0, _FIRST_STEP, np.zeros((4, len(reactor.names)))
     start, flows = reactor.amounts(state).sum(axis=1), reactor.residual(state, state, 1, 0)[1]
     rows, interval = [], duration / steps
     for stop in np.union1d(
-        np.linspace(0, duration, steps + 1), [t for t in settings.sloughing if t <= duration]
+        np.linspace(0, duration, steps + 1), [t for t in parameters.sloughing if t <= duration]
     ):
         while stop - time > 1e-12 * stop:
             # Halvings of the interval, so that lengths recur and their Jacobians can be reused.
@@ -113,7 +113,7 @@ def simulate(settings: Settings, *, duration: float, steps: int = 100) -> Run:
             elif length < 1e-14 * duration:
                 raise ConvergenceError(f"the reactor could not be followed beyond {time:g} h")
             step = length * np.clip((STEP_ERROR / (error + 1e-30)) ** 0.5, 0.2, 4)
-        if fraction := settings.sloughing.get(float(stop)):
+        if fraction := parameters.sloughing.get(float(stop)):
             state = reactor.sloughed(state, fraction)
         rows.append({"time": stop, **_results.measures(reactor, state, flows)})
     accumulated = reactor.amounts(state).sum(axis=1) - start

@@ -29,7 +29,7 @@ class Panel(widgets.VBox):
 
     ``controls`` maps each parameter's name to a widget whose ``value`` is in the unit it shows.
     ``parameters`` and ``result`` are those of the last good state, and ``error`` is the message on
-    show, if any.
+    show, if any. ``presets`` has the presets' parameters by name, and ``preset`` is their menu.
     """
 
     _title: ClassVar[str]

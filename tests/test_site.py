@@ -1,0 +1,48 @@
+"""The static site, built with no network and read from the disk."""
+
+import json
+import socket
+from pathlib import Path
+
+import pytest
+from lab import new_page
+
+from workbench import cli, panels
+
+ROOT = Path(__file__).parents[1]
+
+
+@pytest.fixture(scope="module")
+def site(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("site")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(socket.socket, "connect", lambda *_: pytest.fail("the build used the network"))
+        assert cli.main(["site", str(folder)]) == 0
+    return folder
+
+
+def stored_pictures(lesson):
+    cells = json.loads(lesson.read_text("utf-8"))["cells"]
+    return sum("image/png" in output.get("data", {}) for cell in cells for output in cell.get("outputs", []))
+
+
+def test_every_page_has_its_pictures_and_mathematics(site, browser):
+    page = new_page(browser)
+    expected = {
+        f"notebooks/{path.stem}": stored_pictures(path) for path in (ROOT / "notebooks").glob("*.ipynb")
+    }
+    expected |= {"index": 1, "docs/panels": len(panels._MODULES), "docs/models": 0}
+    for name, count in expected.items():
+        page.goto((site / f"{name}.html").as_uri())
+        page.evaluate("window.MathJax?.startup.promise")
+        pictures = page.locator("article img").evaluate_all(
+            "all => all.map(i => [i.naturalWidth, i.alt.length])"
+        )
+        assert len(pictures) == count, name
+        assert all(width > 300 and words > 30 for width, words in pictures), name
+        assert page.locator(".math").count() == page.locator("mjx-container").count(), name
+        assert page.locator("mjx-merror").count() == 0, name
+    assert page.refused == []
+    assert {path.stem for path in (ROOT / "docs").glob("*.md")} == {
+        path.stem for path in site.glob("docs/*.html")
+    }

@@ -1,0 +1,44 @@
+"""Install the package as a new user would, outside the checkout, and run a lesson and the app in Chromium.
+
+python tools/try_install.py dist/NAME.whl        (or git+file:///the/repository)
+"""
+
+import os
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from uv import find_uv_bin
+
+sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
+from lab import app_address, chromium, launched, new_page
+
+
+def install(requirement, home):
+    """The new environment's Python."""
+    python = home / "env" / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+    subprocess.run([find_uv_bin(), "venv", "-q", "--python", sys.executable, home / "env"], check=True)
+    subprocess.run([find_uv_bin(), "pip", "install", "-q", "--python", python, requirement], check=True)
+    return python
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as folder, chromium() as browser:
+        home = Path(folder)
+        python = install(sys.argv[1], home)
+        os.environ["PATH"] = f"{python.parent}{os.pathsep}{os.environ['PATH']}"
+        for command in (["doctor"], ["reproduce", "xavier"]):  # the second needs the recorded runs
+            subprocess.run(["biofilm-workbench", *command], cwd=home, check=True, stdout=subprocess.DEVNULL)
+        with launched(home, browser, python) as lab, lab.running("02_stratified_biofilms.ipynb") as page:
+            page.wait_for_selector(".bw-panel path.line", state="attached", timeout=120_000)
+            page.evaluate(
+                "jupyterapp.shell.currentWidget.sessionContext.session.kernel.requestExecute({code: ''}).done"
+            )
+            assert not page.locator(".bw-error, [data-mime-type$=stderr]").count()
+        with app_address(home, python=python) as address:
+            page = new_page(browser)
+            page.goto(address)
+            page.get_by_text("0.2095").wait_for(timeout=120_000)
+            assert page.refused == []
+    print(f"{sys.argv[1]} works: the doctor, the recorded runs, lesson 2 and the app.")
