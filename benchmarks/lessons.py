@@ -93,9 +93,8 @@ def app(browser, address):
     page, start = new_page(browser), time.perf_counter()
     page.goto(address)
     page.wait_for_selector(FIRST_CURVE, state="attached")
-    print(
-        f"The app opens in {time.perf_counter() - start:.1f} s, with a kernel of {megabytes('ipykernel_launcher'):.0f} MB"
-    )
+    opening = time.perf_counter() - start
+    print(f"The app opens in {opening:.1f} s, with a kernel of {megabytes('ipykernel_launcher'):.0f} MB")
     for stop in TOUR.values():
         start = time.perf_counter()
         page.locator(".bw-menu").get_by_role("button", name=stop.label).click()

@@ -182,6 +182,8 @@ def recompute() -> Recording:
         for key, future in tqdm(futures.items(), desc="Xavier et al.'s long runs", unit="run"):
             recording.headers[key], arrays = future.result()
             recording.arrays.update({f"{key}/{name}": array for name, array in arrays.items()})
-    finally:
+    except BaseException:
         pool.shutdown(kill_workers=True)  # so that Ctrl-C does not wait for the queue
+        raise
+    pool.shutdown()
     return recording
