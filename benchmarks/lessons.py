@@ -9,7 +9,7 @@ import re
 import sys
 import tempfile
 import time
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import nbformat
@@ -28,9 +28,18 @@ RUN_CELL = """async index => {
 FIRST_CURVE = ".bw-panel path.line, .baseline .noUi-handle"
 
 
+def processes(word):
+    """Ours, with this word in their command line."""
+    found = []
+    for child in psutil.Process().children(recursive=True):
+        with suppress(psutil.NoSuchProcess):
+            found += [child] * (word in child.cmdline())
+    return found
+
+
 def megabytes(word):
-    """The peak resident memory of our process whose command line has this word."""
-    (process,) = (p for p in psutil.Process().children(recursive=True) if word in p.cmdline())
+    """The peak resident memory of one of those."""
+    (process,) = processes(word)
     return int(re.search(r"VmHWM:\s+(\d+)", Path(f"/proc/{process.pid}/status").read_text())[1]) * 1024 / 1e6
 
 
@@ -46,10 +55,7 @@ def on_one_core():
 
 
 def wait_for_the_background_compile():
-    def compiling(process):
-        return process.status() != psutil.STATUS_ZOMBIE and "compile" in process.cmdline()
-
-    while any(map(compiling, psutil.Process().children(recursive=True))):
+    while processes("compile"):
         time.sleep(0.2)
 
 
