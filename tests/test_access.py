@@ -36,7 +36,7 @@ def test_a_panel_describes_each_plot_and_needs_no_colour(name):
 )
 def test_a_figure_has_a_description_and_needs_no_colour(make, monkeypatch):
     drawn = []
-    monkeypatch.setattr(_print, "draw", lambda axes, chart, ghosts: drawn.append(chart))
+    monkeypatch.setattr(_print, "draw", lambda axes, chart, *_: drawn.append(chart))
     assert len(make().description) > 30
     assert [chart.title for chart in drawn if told_apart_by_colour_alone(chart)] == []
 

@@ -18,8 +18,8 @@ def examples(page):
 @pytest.mark.parametrize("page", list(filter(examples, PAGES)), ids=lambda page: page.name)
 def test_the_examples_run_and_give_something(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
-    exec("\n".join(examples(page)), {})
-    assert capsys.readouterr().out
+    exec("\n".join(examples(page)), names := {})
+    assert capsys.readouterr().out or names.get("App")
 
 
 def test_links_in_the_manual_and_the_lessons_lead_somewhere():

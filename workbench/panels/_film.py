@@ -79,7 +79,7 @@ class FilmPanel(Panel):
                 [
                     Chart("Growth", down, Axis("Biomass made (g/L/d)"), growth),
                     Chart(
-                        "Oxygen limits below the line (Fig. 4)",
+                        "Oxygen limits below the line",
                         Axis("Bulk substrate (mg/L)", 0.1, 1000, log=True),
                         Axis("Bulk oxygen (mg/L)", 0.1, 30, log=True),
                         zones,

@@ -2,6 +2,7 @@
 
 import base64
 import io
+import math
 import textwrap
 from collections.abc import Iterable, Sequence
 from html import escape
@@ -11,6 +12,7 @@ import matplotlib.figure
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, NullFormatter
+from matplotlib.transforms import offset_copy
 from PIL import Image, ImageDraw
 
 from ._chart import GHOST_OPACITY, Chart, Picture
@@ -52,7 +54,12 @@ def dress(axes: Axes, title: str, x: str, y: str) -> None:
     axes.spines[["top", "right"]].set_visible(False)
 
 
-def draw(axes: Axes, chart: Chart, ghosts: Sequence[Chart] = ()) -> None:
+def _legend_columns(chart: Chart, inches: float) -> int:
+    widest = max((len(curve.label) for curve in chart.key()), default=0)
+    return max(1, int((inches - 0.3) / (0.5 + 0.066 * widest)))
+
+
+def draw(axes: Axes, chart: Chart, inches: float, ghosts: Sequence[Chart] = ()) -> None:
     for index, source in enumerate([*ghosts, chart]):
         faint = index < len(ghosts)
         for curve in source.curves:
@@ -76,8 +83,19 @@ def draw(axes: Axes, chart: Chart, ghosts: Sequence[Chart] = ()) -> None:
             drawn.set_minor_formatter(NullFormatter())
     axes.grid(color="#e6e6e6", linewidth=0.7)
     dress(axes, chart.title, chart.x.label, chart.y.label)
-    if chart.key():
-        axes.legend(fontsize=8.5, framealpha=0.85, edgecolor="none")
+    if chart.key():  # under the axis, where it can hide no curve
+        below = offset_copy(axes.transAxes, axes.get_figure(root=True), y=-0.42)
+        axes.legend(
+            loc="upper center",
+            bbox_to_anchor=(0.5, 0),
+            bbox_transform=below,
+            ncols=_legend_columns(chart, inches),
+            borderpad=0,
+            columnspacing=1.2,
+            labelspacing=0.3,
+            fontsize=8.5,
+            frameon=False,
+        )
 
 
 def _place(axes: Axes, picture: Picture) -> None:
@@ -98,6 +116,13 @@ def _place(axes: Axes, picture: Picture) -> None:
         )
 
 
+def _height(row: Sequence[Chart | Picture], inches: float, row_count: int) -> float:
+    if isinstance(row[0], Picture):
+        return 0.35 + inches * row[0].image.height / row[0].image.width
+    lines = max(math.ceil(len(c.key()) / _legend_columns(c, inches)) for c in row if isinstance(c, Chart))
+    return {1: 3.2, 2: 2.6}.get(row_count, 2.0) + 0.19 * lines
+
+
 def figure(
     *rows: Sequence[Chart | Picture], caption: str = "", ghosts: Sequence[Sequence[Any]] = ()
 ) -> Figure:
@@ -105,24 +130,19 @@ def figure(
     charts = [chart for row in rows for chart in row]
     lines = [part for line in caption.splitlines() for part in textwrap.wrap(line, 125)]
     width = 5.8 if len(charts) == 1 and isinstance(charts[0], Chart) else 9.4
-    heights = [
-        0.35 + width / len(row) * row[0].image.height / row[0].image.width
-        if isinstance(row[0], Picture)
-        else {1: 3.3, 2: 2.7}.get(len(rows), 2.1)
-        for row in rows
-    ]
+    heights = [_height(row, width / len(row), len(rows)) for row in rows]
     page = blank(". ".join(chart.description() for chart in charts), width, sum(heights) + 0.2 * len(lines))
     strips = page.subfigures(len(rows), 1, squeeze=False, height_ratios=heights)[:, 0]
     cells = [
-        axes
+        (axes, width / len(row))
         for strip, row in zip(strips, rows, strict=True)
         for axes in strip.subplots(1, len(row), squeeze=False)[0]
     ]
-    for index, (axes, chart) in enumerate(zip(cells, charts, strict=True)):
+    for index, ((axes, inches), chart) in enumerate(zip(cells, charts, strict=True)):
         if isinstance(chart, Picture):
             _place(axes, chart)
         else:
-            draw(axes, chart, [earlier[index] for earlier in ghosts])
+            draw(axes, chart, inches, [earlier[index] for earlier in ghosts])
     if lines:
         page.suptitle("\n".join(lines), x=0.01, ha="left", fontsize=9, parse_math=False)
     return page

@@ -105,9 +105,7 @@ def error_map(kappa: float = 4) -> Figure:
     axes = page.subplots()
     levels = [2, 5, 10, 20, 30, 40]
     shades = axes.contourf(phi, psi, error, levels, cmap="YlOrBr", extend="both")
-    axes.clabel(
-        axes.contour(phi, psi, error, levels[:3], colors="#444", linewidths=0.6), fmt="%g%%", fontsize=8
-    )
+    axes.contour(phi, psi, error, levels, colors="#444", linewidths=0.6)
     axes.axhline(0.5, color="#222", linestyle="--", linewidth=1, label="Ψ of Fig. 2")
     axes.set(xscale="log", yscale="log")
     axes.xaxis.set_major_formatter("{x:g}")

@@ -42,11 +42,12 @@ def history(run: Run) -> Figure:
     """The tank's solutes, the film's particulates and its thickness against time."""
     table = run.history
     time, across = table.time / day, Axis("Time (d)", 0, table.time.iloc[-1] / day)
+    bulk = {name: table[f"{name}_bulk"] for name in run.bulk}
+    # The tank starts full of feed, which would dwarf all that follows.
+    top = Axis("").top([1.1 * values[len(table) // 20 :] for values in bulk.values()])
     return figure(
         [
-            Chart(
-                "In the tank", across, Axis("mg/L"), _curves(time, {n: table[f"{n}_bulk"] for n in run.bulk})
-            ),
+            Chart("In the tank", across, Axis("mg/L", 0, top), _curves(time, bulk)),
             Chart(
                 "In the film",
                 across,

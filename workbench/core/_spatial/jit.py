@@ -31,7 +31,7 @@ def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
     function.__qualname__ += f"_{_FINGERPRINT}"
     compiled = numba.njit(cache=True, nogil=True, error_model="numpy")(function)
     installed = Path(function.__code__.co_filename).with_name("__pycache__")
-    if not os.access(installed, os.W_OK) and hasattr(compiled, "stats"):
+    if not os.access(installed, os.W_OK) and compiled.stats.cache_path:
         _borrow(f"*.{function.__qualname__}-*.nb?", installed, Path(compiled.stats.cache_path))
     return compiled
 

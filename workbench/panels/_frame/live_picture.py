@@ -17,7 +17,8 @@ class LivePicture(widgets.VBox):
 
     def show(self, picture: Picture, ghosts: Sequence[Picture] = ()) -> None:
         swatches = [
-            (f'<circle cx="13" cy="4" r="4" fill="{colour}"/>', name) for name, colour in picture.key.items()
+            (f'<circle cx="13" cy="4" r="3.5" fill="{colour}" stroke="#999"/>', name)
+            for name, colour in picture.key.items()
         ]
         self._heading.value = heading(picture.title, picture.description(), swatches)
         data = io.BytesIO()

@@ -48,11 +48,11 @@ def _figure_claims() -> Iterator[Claim]:
     steep = (
         "The closed form takes the surface's density for the whole active layer, but density climbs below it."
     )
-    yield Claim("Fig. 2: ρ heterogeneous", "0.7386", partial(estimate, layered, "rho"))
+    yield Claim("Fig. 2: ρ stratified", "0.7386", partial(estimate, layered, "rho"))
     yield Claim("Fig. 2: ρ homogeneous", "1.0919", partial(estimate, flat, "rho"))
     yield Claim("Fig. 2: d homogeneous", "0.5080", partial(estimate, flat, "d"))
     yield Claim(
-        "Fig. 2: d heterogeneous", "0.4211", partial(estimate, layered, "d"), differs=gonzo_tables.D_DIFFERS
+        "Fig. 2: d stratified", "0.4211", partial(estimate, layered, "d"), differs=gonzo_tables.D_DIFFERS
     )
     yield Claim(
         "Fig. 2: homogeneous film's greatest lead (%)",
@@ -61,7 +61,7 @@ def _figure_claims() -> Iterator[Claim]:
         note="Numerical, for φ up to 30.",
         differs="The lead grows with φ, towards the ratio of the two ρ, 48%; the paper gives no φ for it.",
     )
-    yield Claim("Fig. 2: worst error, heterogeneous (%)", "2.03", partial(error, layered), differs=steep)
+    yield Claim("Fig. 2: worst error, stratified (%)", "2.03", partial(error, layered), differs=steep)
     yield Claim(
         "Fig. 2: worst error, homogeneous (%)", "at most 2.03", partial(error, flat), accept=at_most(2.03)
     )

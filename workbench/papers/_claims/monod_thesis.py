@@ -94,7 +94,7 @@ def claims() -> Iterator[Claim]:
             partial(doubling, name),
             accept=(0.99, 1.01),
             note="Its change when the concentration doubles.",
-            differs="It is proportional to the concentration, so the derived rate is first order.",
+            differs="It is proportional to the concentration, and so is the rate derived from it.",
         )
 
 
