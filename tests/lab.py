@@ -5,6 +5,7 @@ import json
 import os
 import re
 import shutil
+import socket
 import subprocess
 import sys
 import time
@@ -32,6 +33,16 @@ def new_page(browser, size=(1366, 768)):
         lambda route: (page.refused.append(route.request.url), route.abort()),
     )
     return page
+
+
+def tab_to(page, target):
+    """Press Tab until the target has the focus, and shows it."""
+    for _ in range(60):
+        page.keyboard.press("Tab")
+        if target.evaluate("element => element === document.activeElement"):
+            assert target.evaluate("element => getComputedStyle(element).outlineStyle") == "solid"
+            return
+    raise AssertionError(f"Tab does not reach {target}")
 
 
 class Lab:
@@ -85,7 +96,14 @@ def _serving(home, arguments, python, ready):
         "JUPYTERLAB_WORKSPACES_DIR": "workspaces",
     }
     environment = os.environ | {name: str(home / place) for name, place in places.items()}
-    command, log = [python, "-m", "workbench", *arguments, "--no-browser"], home / "server.log"
+    with socket.create_server(
+        ("127.0.0.1", 0)
+    ) as spare:  # two servers that start together race for the default
+        port = spare.getsockname()[1]
+    command, log = (
+        [python, "-m", "workbench", *arguments, "--no-browser", f"--port={port}"],
+        home / "server.log",
+    )
     with log.open("w") as file:
         process = subprocess.Popen(command, cwd=home, env=environment, stdout=file, stderr=file)
         try:

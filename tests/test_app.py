@@ -1,11 +1,12 @@
 """The app, served by its own command, in Chromium."""
 
 import json
+import time
 import urllib.request
 from pathlib import Path
 
 import pytest
-from lab import CURVES, app_address, new_page
+from lab import CURVES, app_address, new_page, tab_to
 from playwright.sync_api import expect
 
 from workbench.app._tour import TOUR
@@ -50,6 +51,17 @@ def test_it_is_on_loopback_and_wants_its_token(address):
         assert "/login" in response.url
 
 
+def test_leaving_the_page_stops_its_kernel(page, address):
+    kernel = json.loads(page.text_content("#jupyter-config-data"))["kernelId"]
+    about = f"{address.split('?')[0]}api/kernels/{kernel}"
+    assert page.request.get(about).ok
+    page.evaluate("window.dispatchEvent(new Event('beforeunload'))")
+    deadline = time.monotonic() + 60
+    while page.request.get(about).status != 404:
+        assert time.monotonic() < deadline
+        page.wait_for_timeout(200)
+
+
 def test_every_panel_fits_a_laptop_and_a_tablet_and_responds(page):
     expect(page.locator(".bw-title")).to_have_text("Film calculator")  # from the scenario
     assert "import" not in page.inner_text("body")
@@ -92,21 +104,13 @@ def test_a_scenario_is_saved_opened_twice_and_refused_when_edited(page):
 
 
 def test_the_keyboard_alone_reaches_the_menu_a_slider_and_the_folded_controls(page):
-    def tab_to(target):
-        for _ in range(60):
-            page.keyboard.press("Tab")
-            if target.evaluate("element => element === document.activeElement"):
-                assert target.evaluate("element => getComputedStyle(element).outlineStyle") == "solid"
-                return
-        pytest.fail(f"Tab does not reach {target}")
-
-    tab_to(page.get_by_role("button", name="Stratified biofilm"))
+    tab_to(page, page.get_by_role("button", name="Stratified biofilm"))
     page.keyboard.press("Enter")
     expect(page.locator(".bw-readouts")).to_contain_text("0.2095")
-    tab_to(page.locator(".noUi-handle").first)
+    tab_to(page, page.locator(".noUi-handle").first)
     page.keyboard.press("ArrowRight")
     expect(page.get_by_role("textbox", name="Thiele modulus")).to_have_value("5.3")
-    tab_to(page.get_by_role("button", name="More"))
+    tab_to(page, page.get_by_role("button", name="More"))
     page.keyboard.press("Space")
     expect(page.get_by_role("textbox", name="1/Bi")).to_be_visible()
     expect(page.get_by_role("img", name="stratified falls from 1 to 0").first).to_be_visible()

@@ -5,7 +5,7 @@ import urllib.request
 from pathlib import Path
 
 import pytest
-from lab import CURVES, launched
+from lab import CURVES, launched, tab_to
 from playwright.sync_api import expect
 from synthetic import DEPTH, oxygen
 
@@ -62,6 +62,22 @@ def test_typing_presets_and_downloads(lab):
             with page.expect_download() as download:
                 page.get_by_role("link", name=link).click()
             assert download.value.path().read_bytes().startswith(start)
+
+
+def test_the_keyboard_gets_from_the_cell_to_the_controls(lab):
+    lab.write("keys.ipynb", "from workbench import panels\npanels.StratifiedPanel()")
+    with lab.running("keys.ipynb") as page:
+        expect(page.locator(".bw-readouts")).to_contain_text("0.2095")
+        page.locator(".jp-Cell").first.focus()
+        tab_to(page, page.get_by_role("button", name="Show code"))
+        page.keyboard.press("Enter")
+        expect(page.locator(".bw-drawer")).to_contain_text("phi=5")
+        tab_to(page, page.locator(".noUi-handle").first)
+        page.keyboard.press("ArrowRight")
+        expect(page.locator(".bw-drawer")).to_contain_text("phi=5.3")
+        tab_to(page, page.locator(".bw-fold > button"))
+        page.keyboard.press("Space")
+        expect(page.get_by_role("textbox", name="1/Bi")).to_be_visible()
 
 
 def test_a_run_pauses_and_stops_when_its_cell_is_rerun(lab):

@@ -1,5 +1,7 @@
 """The static site, built with no network and read from the disk."""
 
+import contextlib
+import io
 import json
 import socket
 from pathlib import Path
@@ -15,9 +17,10 @@ ROOT = Path(__file__).parents[1]
 @pytest.fixture(scope="module")
 def site(tmp_path_factory):
     folder = tmp_path_factory.mktemp("site")
-    with pytest.MonkeyPatch.context() as patch:
+    with pytest.MonkeyPatch.context() as patch, contextlib.redirect_stderr(io.StringIO()) as warnings:
         patch.setattr(socket.socket, "connect", lambda *_: pytest.fail("the build used the network"))
         assert cli.main(["site", str(folder)]) == 0
+    assert warnings.getvalue() == ""  # such as of a broken link
     return folder
 
 

@@ -4,6 +4,7 @@ import argparse
 import os
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 from traitlets.config import Config
 from voila.app import Voila
@@ -26,6 +27,11 @@ class Workbench(Voila):
             super().launch_browser()
         finally:
             self.base_url = base
+
+
+def _set_xsrf_cookie(request: Any, **options: Any) -> None:
+    """Without it, a closing page's request to stop its kernel is refused."""
+    _ = request.xsrf_token
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -63,7 +69,11 @@ def main(arguments: Sequence[str]) -> int:
     server = {"ip": options.ip, "port": options.port, "open_browser": not options.no_browser}
     config = Config(
         Voila=server | {"token": options.token, "auto_token": True},
-        VoilaConfiguration={"template": "workbench", "theme": options.theme},
+        VoilaConfiguration={
+            "template": "workbench",
+            "theme": options.theme,
+            "prelaunch_hook": _set_xsrf_cookie,
+        },
         MappingKernelManager={"cull_idle_timeout": _ABANDONED, "cull_interval": 60},
     )
     with _compile.in_background():

@@ -92,7 +92,7 @@ def main(arguments: Sequence[str]) -> int:
     with tempfile.TemporaryDirectory() as scratch:
         source, built = Path(scratch, "source"), Path(scratch, "html")
         _gather(source)
-        if failed := build_main(["-q", "-W", "-d", str(Path(scratch, "cache")), str(source), str(built)]):
+        if failed := build_main(["-q", "-d", str(Path(scratch, "cache")), str(source), str(built)]):
             return failed
         try:
             shutil.copytree(built, folder, dirs_exist_ok=True)

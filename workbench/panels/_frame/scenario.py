@@ -67,7 +67,9 @@ def _parsed(data: bytes) -> dict[str, Any]:
         where = f" (see line {error.lineno})" if isinstance(error, json.JSONDecodeError) else ""
         raise ValueError(f"it is damaged, or is no scenario: it is not valid JSON{where}") from error
     if not isinstance(content, dict) or content.get("format") != _KIND:
-        raise ValueError("it is no scenario. A panel's Download button makes one")
+        raise ValueError(
+            f"its format is not {_KIND!r}, so it is no scenario. A panel's Download button makes one"
+        )
     _files.check_version(content, _VERSION)
     return content
 

@@ -114,4 +114,6 @@ class Report:
         return rows
 
     def _repr_html_(self) -> str:
-        return html_table(self._rows(), header=("Item", "Printed", "Ours", "Verdict", "Reason"))
+        table = html_table(self._rows(), header=("Item", "Printed", "Ours", "Verdict", "Reason"))
+        # A long list scrolls, so that it does not swamp its lesson.
+        return f'<p>{self}.</p><div tabindex="0" style="max-height:30em; overflow:auto">{table}</div>'
