@@ -33,7 +33,7 @@ def plot(phi):
     charts = panel._present(settings, panel._compute(settings)).charts
     _, cells = plt.subplots(2, 3, figsize=(9, 5))
     for axes, chart in zip(cells.flat, charts):
-        draw(axes, chart)
+        draw(axes, chart, inches=3)
     plt.show()
 """
 # The clock runs from the key event to the frame after the last change that the press causes to a plot.
@@ -64,7 +64,7 @@ def median_latency(lab, name, code, slider):
             page.locator(".noUi-handle").nth(slider).focus()
             page.evaluate(WATCH)
             page.keyboard.press("ArrowRight" if press < PRESSES / 2 else "ArrowLeft")
-            times.append(page.evaluate("window.timing"))
+            times.append(page.evaluate("Promise.race([timing, new Promise((_, no) => setTimeout(no, 2e4))])"))
     return statistics.median(times)
 
 

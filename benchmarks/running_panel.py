@@ -1,37 +1,24 @@
-"""The particle panel in Chromium, and the memory of each lesson's kernel.
+"""The particle panel in Chromium.
 
 python benchmarks/running_panel.py
 """
 
 import statistics
-import subprocess
 import sys
 import tempfile
 import time
 from pathlib import Path
 
-import nbformat
-from nbclient import NotebookClient
+from workbench import cli
 
-ROOT = Path(__file__).parents[1]
-sys.path.insert(0, str(ROOT / "tests"))
-from lab import chromium, launched  # noqa: E402
+sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
+from lab import chromium, launched
 
 WATCH = """() => {
   window.frames_ = [];
   document.querySelector('.bw-picture img').addEventListener('load', () => frames_.push(performance.now()));
   document.addEventListener('click', event => window.clicked = event.timeStamp, true);
 }"""
-# Runs every long-running panel to its end, as a student would, and then reads the peak (Unix only).
-PEAK = """
-import gc, resource, sys, time
-for panel in [o for o in gc.get_objects() if type(o).__name__ in ("ParticlePanel", "AutomatonPanel")]:
-    panel.run()
-    while panel.running:
-        time.sleep(0.1)
-    panel.gif()
-print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3 / 1.024))
-"""
 
 
 def panel():
@@ -61,18 +48,6 @@ def panel():
             )
 
 
-def lessons():
-    for path in sorted((ROOT / "notebooks").glob("*.ipynb")):
-        notebook = nbformat.read(path, as_version=4)
-        notebook.cells.append(nbformat.v4.new_code_cell(PEAK))
-        NotebookClient(notebook, store_widget_state=False).execute()
-        print(
-            f"{path.stem}: peak {float(notebook.cells[-1].outputs[-1].text):.0f} MB (target 450)", flush=True
-        )
-
-
 if __name__ == "__main__":
-    # Not in this process, whose peak memory the kernels would inherit.
-    subprocess.run([sys.executable, "-m", "workbench", "compile"], check=True)
+    cli.main(["compile"])
     panel()
-    lessons()

@@ -27,7 +27,8 @@ def told_apart_by_colour_alone(chart):
 def test_a_panel_describes_each_plot_and_needs_no_colour(name):
     panel = getattr(panels, name)()
     for live, chart in zip(panel._charts, panel._view.charts, strict=True):
-        assert f'aria-label="{html.escape(chart.description())}"' in live._heading.value
+        assert f'aria-label="{html.escape(chart.title)}: ' in live._heading.value
+        assert html.escape(chart.description()) in panel._readouts.value + live._heading.value
         assert not (isinstance(chart, Chart) and told_apart_by_colour_alone(chart)), chart.title
 
 

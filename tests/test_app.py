@@ -113,4 +113,5 @@ def test_the_keyboard_alone_reaches_the_menu_a_slider_and_the_folded_controls(pa
     tab_to(page, page.get_by_role("button", name="More"))
     page.keyboard.press("Space")
     expect(page.get_by_role("textbox", name="1/Bi")).to_be_visible()
-    expect(page.get_by_role("img", name="stratified falls from 1 to 0").first).to_be_visible()
+    expect(page.get_by_role("img", name="Concentration: C / bulk against Depth")).to_be_visible()
+    assert "stratified falls from 1 to 0" in page.locator(".bw-panel").aria_snapshot()

@@ -47,10 +47,11 @@ class BatchPanel(Panel):
         return batch.simulate(parameters, duration=parameters.duration, method=parameters.method, steps=240)
 
     def _present(self, parameters: Settings, run: batch.Batch) -> View:
-        history, half = run.history, run.time_to_use(0.5)
-        time = history.time.iloc[-1] if math.isnan(half) else half
+        half = run.time_to_use(0.5)
+        history = run.history[::2]  # as smooth at this size, and quicker for the browser to draw
+        time = run.history.time.iloc[-1] if math.isnan(half) else half
         now, layer, cell = run.at(time), run.layer_profile(time), run.cell_profile(time)
-        course = _time_course("Batch", run)
+        course = _time_course("Batch", replace(run, history=history))
         looks = [(BLUE, "solid"), (EPS, "dash_dotted"), (CELLS, "dashed")]
         shares = [
             Curve(label.split()[-1], history.time, 100 * history[column], *look)

@@ -97,10 +97,13 @@ class Chart:
         named = [curve for curve in self.curves if curve.in_legend]
         return named if self.legend and len(self.curves) > 1 else []
 
+    def subject(self) -> str:
+        return f"{self.title}: {self.y.label} against {self.x.label}"
+
     def description(self) -> str:
         named = [curve for curve in self.curves if curve.in_legend] or self.curves[:1]
         courses = "".join(f"; {curve.label} {curve.course()}" for curve in named)
-        return f"{self.title}: {self.y.label} against {self.x.label}{courses}"
+        return self.subject() + courses
 
 
 @dataclass(frozen=True)

@@ -85,7 +85,7 @@ class LiveChart(widgets.VBox):
         curves = [(curve, True) for ghost in ghosts for curve in ghost.curves]
         curves += [(curve, False) for curve in chart.curves]
         self._heading.value = heading(
-            chart.title, chart.description(), [(_swatch(c), c.label) for c in chart.key()]
+            chart.title, chart.subject(), [(_swatch(c), c.label) for c in chart.key()]
         )
         self._x.fit(chart.x, [curve.x for curve, _ in curves])
         self._y.fit(chart.y, [curve.y for curve, _ in curves])

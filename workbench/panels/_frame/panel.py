@@ -266,8 +266,11 @@ class Panel(widgets.VBox):
         tiles = "".join(
             f"<div>{escape(name)}<b>{escape(text)}</b></div>" for name, text in view.readouts.items()
         )
+        # The curves are described here, and not on each chart: every widget that changes costs a redraw.
+        described = escape(". ".join(c.description() for c in view.charts if not isinstance(c, Picture)))
         self._readouts.value = (
             f'<div class="bw-readouts">{tiles}</div><p class="bw-regime">{escape(view.regime)}</p>'
+            f'<p class="bw-unseen">{described}</p>'
         )
 
     def _downloads(self) -> list[Download]:
