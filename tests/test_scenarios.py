@@ -72,7 +72,7 @@ def test_files_of_version_1_open_whole(name):
 
 def test_a_run_is_grown_again_with_the_changes_made_on_the_way():
     panel = panels.ParticlePanel()
-    for oxygen_level in (4, 1, 8):
+    for oxygen_level in (2, 1, 8):
         panel.controls["oxygen"].value = oxygen_level
         for _ in range(5):
             panel.step()
@@ -81,7 +81,7 @@ def test_a_run_is_grown_again_with_the_changes_made_on_the_way():
     for each in (panel, again):
         each.step()
     assert again.result.history.equals(panel.result.history)
-    assert set(again.result.history.oxygen_bulk) == {1, 4, 8}
+    assert set(again.result.history.oxygen_bulk) == {1, 2, 8}
 
 
 def test_a_measurement_travels_with_its_file_and_columns_but_not_its_folder(tmp_path):
@@ -159,6 +159,14 @@ def test_the_open_button_shows_an_error_as_text_and_keeps_the_state():
     assert "it is for StratifiedPanel, and this is BatchPanel" in panel.error
     assert "<b>" not in panel._messages.value
     assert panel.parameters.cells == 1
+
+
+def test_a_run_goes_on_after_a_bad_file():
+    panel = panels.AutomatonPanel(duration=10)
+    panel._uploaded(b"{", "bad.json")
+    assert "bad.json" in panel.error
+    panel.run()
+    assert (replayed(panel).error, panel.result.time) == ("", 10)
 
 
 def test_a_scenario_too_large_to_save_leaves_the_old_file_and_the_other_downloads(tmp_path, monkeypatch):

@@ -117,6 +117,8 @@ class RunPanel(Panel):
                 return
             if self._finished():
                 self.restart()
+            elif self.error:  # perhaps only of a file that could not be opened
+                self._changed()
             self._stop = threading.Event()  # a new one, so that an old thread cannot come back to life
             self._run_button.description, self._run_button.icon = "Pause", "pause"
             threading.Thread(target=self._work, args=[self._stop], daemon=True).start()
@@ -148,6 +150,10 @@ class RunPanel(Panel):
     def _downloads(self) -> list[Download]:
         self.pause()
         return [*super()._downloads(), Download("GIF", "gif", "image/gif", self.gif)]
+
+    def _uploaded(self, data: bytes, name: str) -> None:
+        self.pause()
+        super()._uploaded(data, name)
 
     def _state(self) -> dict[str, Any]:
         stages = [{"time": time, "parameters": scenario.values_of(values)} for time, values in self._script]
@@ -185,6 +191,8 @@ class RunPanel(Panel):
         ):
             return self._start([(0.0, parameters)])
         if self._model_call(parameters) != self._model_call(self.parameters):
+            if not self.result.time:  # or the first step would feed on the old concentrations
+                return self._start([(0.0, parameters)])
             self.result.change(self._settings(parameters))
             self._replay_end = 0.0
             self._script = [
