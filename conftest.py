@@ -9,7 +9,6 @@ def pytest_configure(config):
 
 
 def pytest_collectstart(collector):
-    if hasattr(
-        collector, "skip_compare"
-    ):  # a notebook, whose Markdown outputs repeat its pictures or its text
+    """A notebook's Markdown outputs only repeat its pictures or its text."""
+    if hasattr(collector, "skip_compare"):
         collector.skip_compare += ("text/markdown",)

@@ -9,9 +9,10 @@ from typing import Any
 import ipywidgets as widgets
 
 from .. import panels
+from ..core._files import Source
 from ..core._parameters import Spec
-from ..panels._frame import scenario
 from ..panels._frame.controls import button, upload
+from ..panels._frame.failures import error_line, message_of
 from ..panels._frame.live_chart import close_all
 from ._tour import TOUR
 
@@ -27,7 +28,7 @@ class App(widgets.HBox):
     ``panels`` holds those opened so far, by class name. Each keeps its state while another is on show.
     """
 
-    def __init__(self, source: scenario.Source | None = None) -> None:
+    def __init__(self, source: Source | None = None) -> None:
         self.panels: dict[str, Any] = {}
         self.error = ""
         self._menu = {
@@ -75,7 +76,7 @@ class App(widgets.HBox):
                 self._message.value = ""
         self._stage.children = [self.panels[name]]
 
-    def restore(self, source: scenario.Source, name: str = "") -> None:
+    def restore(self, source: Source, name: str = "") -> None:
         """Show a scenario in its panel. A bad file raises, and changes nothing."""
         loaded = panels.load(source, name)
         kind = type(loaded).__name__
@@ -94,6 +95,6 @@ class App(widgets.HBox):
         try:
             self.error = ""
             action(*arguments)
-        except Exception as error:  # Voilà would show nothing
-            self.error = str(error) or type(error).__name__
-        self._message.value = self.error and f'<div class="bw-error" role="alert">{escape(self.error)}</div>'
+        except Exception as error:
+            self.error = message_of(error)
+        self._message.value = error_line(self.error)

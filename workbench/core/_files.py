@@ -1,4 +1,4 @@
-"""What all saved files share: a safe write, and a header that names the format and its version."""
+"""What all files share: a bounded read, a safe write, and a header that names the format and its version."""
 
 import os
 import uuid
@@ -10,6 +10,15 @@ from typing import Any, BinaryIO
 from .. import __version__
 
 PathLike = str | os.PathLike[str]
+Source = PathLike | bytes
+
+
+def head(source: Source, limit: int) -> bytes:
+    """The content, but of a path no more than is needed to tell that it is over the limit."""
+    if isinstance(source, bytes):
+        return source
+    with Path(source).open("rb") as file:
+        return file.read(limit + 1)
 
 
 @contextmanager

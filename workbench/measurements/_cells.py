@@ -8,19 +8,18 @@ import re
 import unicodedata
 import zipfile
 from collections.abc import Iterator
-from pathlib import Path
 from typing import NamedTuple
 
 import charset_normalizer
 import pandas as pd
 
+from ..core._files import Source, head
 from ._numbers import looks_numeric
 
 MOST_BYTES = 50_000_000
 MOST_UNPACKED = 200_000_000
 MOST_ROWS, MOST_COLUMNS = 200_000, 1000
 
-Source = str | os.PathLike[str] | bytes
 Cell = str | float  # a workbook's numbers need no parsing
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -40,9 +39,7 @@ class Sheet(NamedTuple):
 def content(source: Source) -> bytes:
     if not isinstance(source, str | os.PathLike | bytes):
         raise TypeError(f"source must be a path or a file's bytes, not {source!r:.60}")
-    if not isinstance(source, bytes):
-        with Path(source).open("rb") as file:
-            source = file.read(MOST_BYTES + 1)
+    source = head(source, MOST_BYTES)
     if len(source) > MOST_BYTES:
         raise ValueError(f"the file is larger than the limit of {MOST_BYTES // 10**6} MB")
     if not source.strip():

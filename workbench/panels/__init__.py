@@ -1,8 +1,9 @@
 """Live panels for Jupyter. Each loads on first use, so a lesson pays only for its own."""
 
 from importlib import import_module
-from os import PathLike
 from typing import Any
+
+from ..core._files import Source
 
 _MODULES = {
     "AutomatonPanel": "_automaton",
@@ -18,7 +19,7 @@ _MODULES = {
 __all__ = [*_MODULES, "load"]
 
 
-def load(source: str | PathLike[str] | bytes, name: str = "") -> Any:
+def load(source: Source, name: str = "") -> Any:
     """A new panel from a scenario file's path or bytes. ``name`` is what an error calls the file."""
     from ._frame import scenario
 

@@ -1,1 +1,1 @@
-"""What the models that grow a film in two or three dimensions share. _Arrays are indexed [z, y, x]."""
+"""What the models that grow a film in two or three dimensions share. Arrays are indexed [z, y, x]."""

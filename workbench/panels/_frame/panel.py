@@ -16,6 +16,7 @@ from ...plots._chart import Picture
 from . import scenario
 from .controls import Fold, button, control, from_shown, to_shown, upload
 from .download import Download
+from .failures import error_line, message_of
 from .live_chart import LiveChart, close_all
 from .live_picture import LivePicture
 from .view import View
@@ -146,7 +147,7 @@ class Panel(widgets.VBox):
         with _files.replacing(path) as file:
             file.write(data)
 
-    def restore(self, source: scenario.Source, name: str = "") -> None:
+    def restore(self, source: _files.Source, name: str = "") -> None:
         """Take on a scenario, from a path or a file's bytes. A bad file raises, and changes nothing."""
         with self._lock:
             with scenario.reading(source, name) as content:
@@ -231,11 +232,12 @@ class Panel(widgets.VBox):
         try:
             self.error = ""
             action()
-        except Exception as error:  # raised from a callback, it would go to a log that nobody sees
-            self.error = str(error) or type(error).__name__
-        error_line = f'<div class="bw-error" role="alert">{escape(self.error)}</div>' if self.error else ""
+        except Exception as error:
+            self.error = message_of(error)
         notices = "".join(f'<div class="bw-notice">{escape(text)}</div>' for text in self._view.notices)
-        self._messages.value = f"{error_line}{notices}<small>{escape(self._view.footnote)}</small>"
+        self._messages.value = (
+            f"{error_line(self.error)}{notices}<small>{escape(self._view.footnote)}</small>"
+        )
 
     def _same(self, first: Any, second: Any) -> bool:
         """Whether two parameter objects agree, but for the rounding of a change of units."""

@@ -1,4 +1,4 @@
-"""Scenario files: a panel's state as JSON. docs/panels.md describes the format."""
+"""Scenario files: a panel's state as JSON. docs/scenarios.md describes the format."""
 
 import dataclasses
 import hashlib
@@ -6,18 +6,17 @@ import json
 import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ...core import _files
+from ...core._files import Source
 from ...core._parameters import Spec, specs
 from ...plots._chart import STYLES, Chart, Curve
 from .view import View
 
 MOST_BYTES = 5_000_000
-Source = _files.PathLike | bytes
 _KIND, _VERSION = "biofilm-workbench scenario", 1
 
 
@@ -36,10 +35,9 @@ def reading(source: Source, name: str) -> Iterator[dict[str, Any]]:
     """A file's content. Whatever goes wrong while it is checked is reported with the file's name."""
     if not isinstance(source, bytes):
         name = name or str(source)
-        with Path(source).open("rb") as file:
-            source = file.read(MOST_BYTES + 1)
+    data = _files.head(source, MOST_BYTES)
     try:
-        yield _parsed(source)
+        yield _parsed(data)
     except (ArithmeticError, AttributeError, LookupError, RecursionError, TypeError, ValueError) as error:
         raise ValueError(f"Cannot open {name or 'this scenario'}: {_files.cause(error)}.") from error
 
