@@ -198,4 +198,5 @@ def test_the_app_opens_at_a_scenario_or_says_why_not():
     assert list(App(SAMPLES / "FilmPanel.json").panels) == ["FilmPanel"]
     app = App(b"{")
     assert "not valid JSON" in app.error
+    assert "not valid JSON" in app._message.value
     assert app.panels

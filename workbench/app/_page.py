@@ -73,7 +73,7 @@ class App(widgets.HBox):
             try:
                 self.panels[name] = getattr(panels, name)()
             finally:
-                self._message.value = ""
+                self._message.value = error_line(self.error)
         self._stage.children = [self.panels[name]]
 
     def restore(self, source: Source, name: str = "") -> None:
